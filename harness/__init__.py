@@ -1,0 +1,1 @@
+"""Judges and presents: the command line, checks, sweeps, reports and benchmarks."""

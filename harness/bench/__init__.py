@@ -1,0 +1,5 @@
+"""Benchmarks. Each suite is a module with `measure(data, plot) -> Findings`."""
+
+SUITES = {
+    "mwu": "the paper's algorithm on the PACE graphs, beside leidenalg; needs --data",
+}

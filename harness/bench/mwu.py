@@ -1,0 +1,101 @@
+"""The nearly linear algorithm on real graphs."""
+
+from pathlib import Path
+from statistics import geometric_mean
+
+from harness.bench.peers import leidenalg_leiden
+from harness.bench.tools import (
+    Findings,
+    Reference,
+    Row,
+    Target,
+    in_own_process,
+    judged_cost,
+    pace_track,
+    timed,
+)
+from harness.console import tracked
+from harness.reports.figures import BLUE, GREEN, ORANGE, figure
+from instances.families import generate
+from solvers import Graph, cluster, solve_lp
+
+EPSILONS = (0.3, 0.1, 0.05)
+FIRST_SNAP_GRAPH = "heur167"
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    exact = pace_track(data, "exact")
+    snap = [each for each in pace_track(data, "heur") if each.name >= FIRST_SNAP_GRAPH]
+    cluster(_planted(100), "mwu")
+    small = [_small_row(each) for each in tracked(exact, len(exact), "exact track")]
+    large = [_large_row(each) for each in tracked(snap, len(snap), "SNAP graphs")]
+    scaling = [_scaling_row(n) for n in (2_000, 20_000, 200_000)]
+    ratios = {epsilon: [row[f"obj / best, ε = {epsilon}"] for row in small] for epsilon in EPSILONS}
+    growth = max(scaling[k + 1]["seconds"] / scaling[k]["seconds"] for k in range(2))
+
+    with figure(plot, 2) as (left, right):
+        for epsilon, colour in zip(EPSILONS, (ORANGE, BLUE, GREEN), strict=True):
+            left.plot(sorted(ratios[epsilon]), ".", color=colour, label=f"ε = {epsilon}")
+        left.set(title="Exact track", xlabel="graphs, sorted", ylabel="obj / best known")
+        right.loglog([row["m"] for row in scaling], [row["seconds"] for row in scaling], "o-")
+        right.set(title="Planted graphs", xlabel="edges", ylabel="seconds")
+
+    def most(column: str) -> float:
+        return float(max(row[column] for row in large))
+
+    mean = geometric_mean(ratios[0.1])
+    return Findings(
+        f"obj / best known is {mean:.4f} on the exact track; SNAP costs are at most "
+        f"{most('cost / KaPoCE'):.4f} × KaPoCE's",
+        "Seed 0 and ε = 0.1 unless stated; times cover solving alone, once compiled. KaPoCE is its "
+        "10-second heuristic. Planted graphs have clusters of 20 and noise 0.2; their time is the "
+        "least of three runs.",
+        [
+            Target("exact track: worst obj / best known", max(ratios[0.1]), "≤", 1.1),
+            Target("exact track: geometric mean", mean, "≤", 1.02),
+            Target("SNAP: worst obj / KaPoCE", most("obj / KaPoCE"), "≤", 1.03),
+            Target("SNAP: worst cost / KaPoCE", most("cost / KaPoCE"), "≤", 1.10),
+            Target("SNAP: worst time / leidenalg's", most("time / leidenalg's"), "≤", 1),
+            Target("SNAP: peak memory, GB", most("peak GB"), "≤", 1),
+            Target("planted: time for 10× the edges", growth, "≤", 15),
+        ],
+        {"SNAP graphs": large, "Planted graphs": scaling, "Exact track": small},
+    )
+
+
+def _small_row(reference: Reference) -> Row:
+    graph, best = reference.read(), int(reference.values["best_known"])
+    ratios = {
+        f"obj / best, ε = {epsilon}": solve_lp(graph, "mwu", epsilon).objective / best
+        for epsilon in EPSILONS
+    }
+    return {"graph": reference.name, "n": graph.n, "m": graph.m, "best known": best, **ratios}
+
+
+def _large_row(reference: Reference) -> Row:
+    graph, best = reference.read(), int(reference.values["kapoce_10s_cost"])
+    result, seconds = timed(cluster, graph, "mwu")
+    peer = leidenalg_leiden(graph)
+    return {
+        "graph": reference.name,
+        "m": graph.m,
+        "obj / KaPoCE": (result.lp_objective or 0) / best,
+        "cost / KaPoCE": judged_cost(graph, result.labels) / best,
+        "leidenalg's cost / KaPoCE": peer.cost / best,
+        "seconds": seconds,
+        "time / leidenalg's": seconds / peer.seconds,
+        "peak GB": in_own_process(_read_and_solve, reference)[1],
+    }
+
+
+def _read_and_solve(reference: Reference) -> None:
+    cluster(reference.read(), "mwu")
+
+
+def _planted(n: int) -> Graph:
+    return Graph.from_edges(*generate("planted", n, 0, size=20, noise=0.2))
+
+
+def _scaling_row(n: int) -> Row:
+    graph = _planted(n)
+    return {"n": n, "m": graph.m, "seconds": min(timed(cluster, graph, "mwu")[1] for _ in range(3))}

@@ -1,0 +1,40 @@
+"""Other solvers. CPM at resolution 1/2 is exactly the correlation clustering objective."""
+
+import random
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harness.bench.tools import judged_cost, timed
+from solvers import Graph
+
+
+class PeerResult(NamedTuple):
+    cost: int
+    seconds: float  # solving alone, without building the peer's own graph
+
+
+def igraph_leiden(graph: Graph) -> PeerResult:
+    random.seed(0)  # igraph draws from Python's generator.
+    search = _as_igraph(graph).community_leiden
+    found, seconds = timed(search, "CPM", resolution=0.5, n_iterations=2)
+    return PeerResult(judged_cost(graph, np.array(found.membership)), seconds)
+
+
+def leidenalg_leiden(graph: Graph) -> PeerResult:
+    leidenalg = _peer("leidenalg")
+    arguments = _as_igraph(graph), leidenalg.CPMVertexPartition
+    found, seconds = timed(leidenalg.find_partition, *arguments, resolution_parameter=0.5, seed=0)
+    return PeerResult(judged_cost(graph, np.array(found.membership)), seconds)
+
+
+def _as_igraph(graph: Graph) -> Any:
+    return _peer("igraph").Graph(graph.n, graph.edges)
+
+
+def _peer(name: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise ImportError(f"this suite needs {name}: install clusterlp's 'bench' extra") from None

@@ -1,0 +1,86 @@
+"""What the suites share."""
+
+import csv
+import multiprocessing
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from harness.judge.definitions import disagreements
+from instances.read import read_graph
+from solvers import Graph
+from solvers.model.arrays import Ints
+
+Row = dict[str, Any]
+Result = TypeVar("Result")
+
+
+class Target(NamedTuple):
+    name: str
+    measured: float
+    relation: str
+    goal: float
+
+    @property
+    def met(self) -> bool:
+        return bool(
+            self.measured <= self.goal if self.relation == "≤" else self.measured >= self.goal
+        )
+
+
+class Findings(NamedTuple):
+    headline: str
+    method: str
+    targets: list[Target]
+    tables: dict[str, list[Row]]
+
+
+class Reference(NamedTuple):
+    """A PACE graph and its row of published values."""
+
+    name: str
+    path: Path
+    values: dict[str, str]
+
+    def read(self) -> Graph:
+        return read_graph(self.path)
+
+
+def pace_track(data: Path | None, track: str) -> list[Reference]:
+    if data is None:
+        raise ValueError(f"this suite needs --data DIR, a folder with {track}.csv and {track}/")
+    with (data / f"{track}.csv").open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    paths = [data / track / f"{row['instance']}.gr" for row in rows]
+    return [
+        Reference(row["instance"], path if path.exists() else path.with_suffix(".gr.gz"), row)
+        for row, path in zip(rows, paths, strict=True)
+    ]
+
+
+def timed(action: Callable[..., Result], *args: Any, **options: Any) -> tuple[Result, float]:
+    started = time.perf_counter()
+    return action(*args, **options), time.perf_counter() - started
+
+
+def judged_cost(graph: Graph, labels: Ints) -> int:
+    return int(disagreements(graph.edges, labels[None])[0])
+
+
+def in_own_process(action: Callable[..., Result], *args: Any) -> tuple[Result, float]:
+    """The result, and the peak memory in GB of a fresh process that computes it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak_memory, action, *args).result()
+
+
+def _with_peak_memory(action: Callable[..., Result], *args: Any) -> tuple[Result, float]:
+    result = action(*args)
+    if sys.platform == "linux":  # There getrusage also counts the parent's memory at the fork.
+        status = Path("/proc/self/status").read_text()
+        return result, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+    import resource
+
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9

@@ -1,0 +1,41 @@
+"""`bench`: run one suite and write its report."""
+
+from importlib import import_module
+from pathlib import Path
+
+from harness.bench import SUITES
+from harness.bench.tools import Findings
+from harness.reports.index import write_index
+from harness.reports.markdown import cell, save_report, table
+
+
+def run_suite(suite: str, data: Path | None, folder: Path) -> bool:
+    """Whether every target was met."""
+    if suite not in SUITES:
+        raise ValueError(f"unknown suite {suite!r}: choose one of {', '.join(SUITES)}")
+    name = f"bench-{suite}"
+    folder.mkdir(parents=True, exist_ok=True)
+    plot = folder / f"{name}.png"
+    findings: Findings = import_module(f"harness.bench.{suite}").measure(data, plot)
+    met = sum(target.met for target in findings.targets)
+    verdict = f"{met} of {len(findings.targets)} targets met"
+    targets = table(
+        ["target", "measured", "goal", "met"],
+        [(t.name, t.measured, f"{t.relation} {cell(t.goal)}", t.met) for t in findings.targets],
+    )
+    sections = [f"# Benchmark {suite}: {verdict}", f"**{findings.headline}.**", targets]
+    sections += [findings.method, *([f"![Plot]({plot.name})"] if plot.exists() else [])]
+    for title, rows in findings.tables.items():
+        sections += [f"## {title}", table(list(rows[0]), [list(row.values()) for row in rows])]
+    raw = {
+        "kind": "bench",
+        "verdict": verdict,
+        "headline": findings.headline,
+        "command": f"python -m harness bench {suite}" + (" --data DIR" if data else ""),
+        "targets": [{**target._asdict(), "met": target.met} for target in findings.targets],
+        "rows": [{"table": t, **row} for t, rows in findings.tables.items() for row in rows],
+    }
+    path = save_report(folder, name, raw, sections)
+    write_index(folder)
+    print(f"{targets}\n\n{verdict}, see {path}")
+    return met == len(findings.targets)

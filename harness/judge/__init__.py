@@ -1,0 +1,1 @@
+"""Checks, recomputed from the definitions with none of the solver's arithmetic."""

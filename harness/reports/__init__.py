@@ -1,0 +1,1 @@
+"""Markdown and plots, rendered from raw rows."""

@@ -1,0 +1,69 @@
+"""Small pieces of Markdown, and the files of a report."""
+
+import json
+import os
+import platform
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from instances.write import write_atomically, write_json
+
+FORMAT_VERSION = 1
+_PACKAGES = ("clusterlp", "numpy", "numba", "highspy", "networkx", "igraph", "leidenalg", "dask")
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is."""
+    return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", " ".join(str(text).splitlines()))
+
+
+def cell(value: object) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.5g}"
+    return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *([cell(value) for value in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def environment() -> dict[str, str]:
+    found = {"machine": f"{platform.machine()}, {os.cpu_count()} cores"}
+    found["Python"] = platform.python_version()
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            found[package] = metadata.version(package)
+    return found
+
+
+def save_report(folder: Path, name: str, raw: dict[str, Any], sections: Iterable[str]) -> Path:
+    """Write NAME.json and NAME.md. `raw` holds a kind, a verdict, a headline and the command."""
+    raw = {"format_version": FORMAT_VERSION, **raw, "environment": environment()}
+    write_json(folder / f"{name}.json", raw)
+    versions = ", ".join(f"{key} {value}" for key, value in raw["environment"].items())
+    closing = (
+        f"## Reproduce\n\n    {raw['command']}\n\nOn {versions}. Raw rows: [JSON]({name}.json)."
+    )
+    path = folder / f"{name}.md"
+    write_atomically(path, "\n\n".join([*sections, closing]) + "\n")
+    return path
+
+
+def stored_reports(folder: Path) -> dict[str, dict[str, Any]]:
+    """The raw results in a folder, by name. Other JSON files are passed over."""
+    reports = {}
+    for path in sorted(folder.glob("*.json")):
+        with suppress(ValueError, OSError):
+            raw = json.loads(path.read_bytes())
+            if isinstance(raw, dict) and {"format_version", "kind", "headline"} <= raw.keys():
+                reports[path.stem] = raw
+    return reports

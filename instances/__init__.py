@@ -1,0 +1,1 @@
+"""Where graphs come from: seeded families, file readers and writers."""

@@ -1,0 +1,194 @@
+"""Seeded random graphs on at most n vertices. A parameter left at None is drawn for each graph.
+
+Only NumPy is imported up front, so that the command line can list the families at once.
+"""
+
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+Edges = NDArray[np.int64]
+
+
+class EdgeList(NamedTuple):
+    n: int
+    edges: Edges
+
+
+def planted(
+    n: int, rng: Generator, *, size: int | None = None, noise: float | None = None
+) -> EdgeList:
+    """cliques that lose a share `noise` of their edges, and as many edges between them"""
+    size = _or_drawn(size, int(rng.integers(3, max(4, math.isqrt(4 * n) + 1))))
+    noise = _or_drawn(noise, rng.uniform(0.05, 0.35))
+    inside = _cliques(n, size)
+    kept = rng.random(len(inside)) >= noise
+    return EdgeList(n, np.vstack([inside[kept], rng.integers(0, n, (int((~kept).sum()), 2))]))
+
+
+def gnp(n: int, rng: Generator, *, p: float | None = None) -> EdgeList:
+    """each pair is an edge with probability `p`"""
+    pairs = _cliques(n, n)
+    return EdgeList(n, pairs[rng.random(len(pairs)) < _or_drawn(p, rng.uniform(0.1, 0.7))])
+
+
+def geometric(n: int, rng: Generator, *, radius: float | None = None) -> EdgeList:
+    """points in the unit square, joined when closer than `radius`"""
+    from scipy.spatial import KDTree
+
+    radius = _or_drawn(radius, rng.uniform(1.0, 2.2) / math.sqrt(n))
+    return EdgeList(n, KDTree(rng.random((n, 2))).query_pairs(radius, output_type="ndarray"))
+
+
+def power_law(
+    n: int, rng: Generator, *, links: int | None = None, triangles: float | None = None
+) -> EdgeList:
+    """preferential attachment with `links` edges a vertex, closing `triangles` of them"""
+    import networkx as nx
+
+    links = min(n, _or_drawn(links, int(rng.integers(1, 5))))
+    triangles = _or_drawn(triangles, rng.random())
+    return _from_networkx(nx.powerlaw_cluster_graph(n, links, triangles, int(rng.integers(2**31))))
+
+
+def ambiguous(
+    n: int, rng: Generator, *, size: int | None = None, share: float | None = None
+) -> EdgeList:
+    """cliques, and a `share` of vertices that each see about half of two of them"""
+    core = max(1, n - round(n * _or_drawn(share, rng.uniform(0.1, 0.35))))
+    size = _or_drawn(size, int(rng.integers(4, max(5, math.isqrt(5 * n)))))
+    edges, count = [_cliques(core, size)], math.ceil(core / size)
+    for vertex in range(core, n):
+        for clique in rng.choice(count, min(2, count), replace=False):
+            members = np.arange(clique * size, min(core, (clique + 1) * size))
+            seen = members[rng.random(len(members)) < rng.uniform(0.4, 0.8)]
+            edges.append(np.column_stack([seen, np.full(len(seen), vertex)]))
+    return EdgeList(n, np.vstack(edges))
+
+
+def odd_cycles(n: int, rng: Generator, *, chords: int | None = None) -> EdgeList:
+    """disjoint odd cycles, whose LP optimum is fractional, and a few `chords`"""
+    edges, used = [np.empty((0, 2), np.int64)], 0
+    while n - used >= 5:
+        cycle = used + np.arange(2 * rng.integers(2, (n - used + 1) // 2) + 1)
+        edges.append(np.column_stack([cycle, np.roll(cycle, 1)]))
+        used += len(cycle)
+    edges.append(rng.integers(0, n, (_or_drawn(chords, int(rng.integers(3))), 2)))
+    return EdgeList(n, np.vstack(edges))
+
+
+def stars(n: int, rng: Generator, *, centres: int | None = None) -> EdgeList:
+    """each leaf hangs on one of the `centres`, which form a path"""
+    centres = min(n, _or_drawn(centres, int(rng.integers(1, 5))))
+    parents = np.concatenate([np.arange(centres - 1), rng.integers(0, centres, n - centres)])
+    return EdgeList(n, np.column_stack([parents, np.arange(1, n)]))
+
+
+def bipartite(n: int, rng: Generator, *, p: float | None = None) -> EdgeList:
+    """two sides, each pair across them an edge with probability `p`"""
+    left = int(rng.integers(1, n // 2 + 2))
+    p = _or_drawn(p, min(1.0, rng.uniform(0.2, 1.2)))
+    return EdgeList(n, np.argwhere(rng.random((left, n - left)) < p) + np.array([0, left]))
+
+
+def line_complete(n: int, rng: Generator, *, k: int | None = None) -> EdgeList:
+    """the line graph of the complete graph on `k` vertices: OPT / LP* tends to 4/3"""
+    import networkx as nx
+
+    largest = (1 + math.isqrt(1 + 8 * n)) // 2
+    k = _or_drawn(k, int(rng.integers(max(2, largest - 2), largest + 1)))
+    return _from_networkx(nx.line_graph(nx.complete_graph(k)))
+
+
+def line_random(n: int, rng: Generator, *, degree: int | None = None) -> EdgeList:
+    """the line graph of a random graph with n edges and about this mean `degree`"""
+    import networkx as nx
+
+    degree = _or_drawn(degree, int(rng.integers(3, 7)))
+    vertices = max(math.ceil(2 * n / degree), (5 + math.isqrt(8 * n)) // 2)
+    return _from_networkx(nx.line_graph(nx.gnm_random_graph(vertices, n, int(rng.integers(2**31)))))
+
+
+def real(n: int, rng: Generator) -> EdgeList:
+    """NetworkX's small social networks, or a connected part of one that is larger than n"""
+    import networkx as nx
+
+    builders = (
+        nx.florentine_families_graph,
+        nx.karate_club_graph,
+        nx.davis_southern_women_graph,
+        nx.les_miserables_graph,
+        nx.krackhardt_kite_graph,
+    )
+    whole = nx.convert_node_labels_to_integers(builders[rng.integers(len(builders))]())
+    part = {int(rng.integers(len(whole)))}
+    while len(part) < min(n, len(whole)):
+        part.add(int(rng.choice(sorted(nx.node_boundary(whole, part)))))
+    return _from_networkx(whole.subgraph(part))
+
+
+FAMILIES: dict[str, Callable[..., EdgeList]] = {
+    family.__name__.replace("_", "-"): family
+    for family in (
+        planted,
+        gnp,
+        geometric,
+        power_law,
+        ambiguous,
+        odd_cycles,
+        stars,
+        bipartite,
+        line_complete,
+        line_random,
+        real,
+    )
+}
+_SHARES = {"noise", "p", "triangles", "share", "radius"}
+
+
+def generate(family: str, n: int, seed: int, **parameters: float) -> EdgeList:
+    """One graph of the family, with its vertices in random order."""
+    check_parameters(family, parameters)
+    if n < 1:
+        raise ValueError(f"n must be at least 1, not {n}")
+    rng = np.random.default_rng(seed)
+    typed = {name: value if name in _SHARES else int(value) for name, value in parameters.items()}
+    count, edges = FAMILIES[family](n, rng, **typed)
+    return EdgeList(count, rng.permutation(count)[edges])
+
+
+def check_parameters(family: str, parameters: dict[str, float]) -> None:
+    if family not in FAMILIES:
+        raise ValueError(f"unknown family {family!r}: choose one of {', '.join(FAMILIES)}")
+    known = list(inspect.signature(FAMILIES[family]).parameters)[2:]
+    for name, value in parameters.items():
+        least = 0 if name == "chords" else 1
+        if name not in known:
+            raise ValueError(f"{family} has no parameter {name!r}: it has {known or 'none'}")
+        if name in _SHARES and not 0 <= value <= 1:
+            raise ValueError(f"{name} must lie between 0 and 1, not {value:g}")
+        if name not in _SHARES and not (value >= least and float(value).is_integer()):
+            raise ValueError(f"{name} must be an integer >= {least}, not {value:g}")
+
+
+def _or_drawn(given: Any, drawn: Any) -> Any:
+    return drawn if given is None else given
+
+
+def _cliques(n: int, size: int) -> Edges:
+    """The pairs within consecutive blocks of `size` vertices."""
+    size = min(size, n)
+    block = np.column_stack(np.triu_indices(size, 1))
+    pairs: Edges = (np.arange(0, n, size)[:, None, None] + block).reshape(-1, 2)
+    return pairs[pairs[:, 1] < n]
+
+
+def _from_networkx(graph: Any) -> EdgeList:
+    index = {name: vertex for vertex, name in enumerate(sorted(graph))}
+    edges = [(index[tail], index[head]) for tail, head in graph.edges()]
+    return EdgeList(len(index), np.array(edges, np.int64).reshape(-1, 2))

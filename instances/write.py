@@ -1,0 +1,51 @@
+"""Writers. A file appears whole or not at all."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from solvers import Clustering, Graph
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    data = content.encode() if isinstance(content, str) else content
+    path = path.resolve()
+    if path.exists() and not path.is_file():  # A device or a pipe cannot be replaced.
+        path.write_bytes(data)
+        return
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(data)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    """A line for each key, and for each entry of a list of records, so that diffs stay readable."""
+
+    def compact(value: Any) -> str:
+        return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+    def spread(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n" + ",\n".join(map(compact, value)) + "\n]"
+        return compact(value)
+
+    lines = (f"{compact(key)}:{spread(value)}" for key, value in content.items())
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def write_pace(path: Path, graph: Graph) -> None:
+    lines = [f"p cep {graph.n} {graph.m}", *(f"{u} {v}" for u, v in (graph.edges + 1).tolist())]
+    write_atomically(path, "\n".join(lines) + "\n")
+
+
+def write_clustering(path: Path, graph: Graph, clustering: Clustering) -> None:
+    text = io.StringIO()
+    rows = zip(graph.names, clustering.labels.tolist(), strict=True)
+    csv.writer(text, lineterminator="\n").writerows([("vertex", "cluster"), *rows])
+    write_atomically(path, text.getvalue())

@@ -1,0 +1,66 @@
+"""Independent models in PuLP, written as the literature states them."""
+
+from collections.abc import Iterable
+from itertools import combinations, permutations
+from typing import Any
+
+import pulp
+
+from solvers.model.graph import Graph
+
+MAX_VERTICES_FOR_SETS = 12
+MAX_VERTICES_FOR_TRIANGLES = 30
+
+Distances = dict[frozenset[int], Any]
+
+
+def cluster_lp_value(graph: Graph) -> float:
+    """The paper's (z, x) formulation, with a variable for every nonempty set."""
+    problem, distance = _disagreement_problem(graph, MAX_VERTICES_FOR_SETS, pulp.LpContinuous)
+    vertices = range(graph.n)
+    sets = [frozenset(each) for size in vertices for each in combinations(vertices, size + 1)]
+    weight = _unit_variables(problem, "z", sets, pulp.LpContinuous)
+    for vertex in vertices:
+        problem += pulp.lpSum(weight[each] for each in sets if vertex in each) == 1
+    for pair in distance:
+        problem += pulp.lpSum(weight[each] for each in sets if pair <= each) + distance[pair] == 1
+    return _solve(graph, problem, distance)
+
+
+def triangle_value(graph: Graph, *, integral: bool = False) -> float:
+    """The triangle-inequality LP, or with `integral` the ILP, whose value is the optimum."""
+    category = pulp.LpInteger if integral else pulp.LpContinuous
+    problem, distance = _disagreement_problem(graph, MAX_VERTICES_FOR_TRIANGLES, category)
+    for first, middle, last in permutations(range(graph.n), 3):
+        if first < last:
+            detour = distance[frozenset((first, middle))] + distance[frozenset((middle, last))]
+            problem += distance[frozenset((first, last))] <= detour
+    return _solve(graph, problem, distance)
+
+
+def _disagreement_problem(graph: Graph, limit: int, category: str) -> tuple[Any, Distances]:
+    if graph.n > limit:
+        raise ValueError(f"this model takes at most {limit} vertices, and the graph has {graph.n}")
+    problem = pulp.LpProblem("correlation_clustering", pulp.LpMinimize)
+    pairs = map(frozenset, combinations(range(graph.n), 2))
+    return problem, _unit_variables(problem, "x", pairs, category)
+
+
+def _unit_variables(
+    problem: Any, letter: str, keys: Iterable[frozenset[int]], category: str
+) -> Distances:
+    return {
+        key: problem.add_variable(f"{letter}{number}", 0, 1, category)
+        for number, key in enumerate(keys)
+    }
+
+
+def _solve(graph: Graph, problem: Any, distance: Distances) -> float:
+    if not distance:
+        return 0.0
+    edges = set(map(frozenset, graph.edges.tolist()))
+    problem.setObjective(pulp.lpSum(x if pair in edges else 1 - x for pair, x in distance.items()))
+    outcome = problem.solve(pulp.HiGHS(msg=False, gapRel=0))
+    if int(getattr(outcome, "status", outcome)) != 1:  # PuLP 4 wraps the status in an object.
+        raise RuntimeError(f"PuLP found no optimum: {outcome}")
+    return round(float(pulp.value(problem.objective)), 6)

@@ -1,0 +1,81 @@
+"""Array types shared by every kernel."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Words = NDArray[np.uint64]
+
+
+class Rows(NamedTuple):
+    """Lists of vertices in CSR form: row i is ``items[starts[i]:starts[i + 1]]``."""
+
+    starts: Ints  # int64
+    items: Ints  # int32
+
+    @classmethod
+    def from_sizes(cls, sizes: Ints, items: Ints) -> "Rows":
+        starts = np.zeros(len(sizes) + 1, np.int64)
+        np.cumsum(sizes, out=starts[1:])
+        return cls(starts, np.ascontiguousarray(items, np.int32))
+
+    @classmethod
+    def from_lists(cls, lists: Iterable[Sequence[int] | Ints]) -> "Rows":
+        rows = [np.asarray(row, np.int32) for row in lists]
+        sizes = np.array([len(row) for row in rows], np.int64)
+        return cls.from_sizes(sizes, np.concatenate([np.empty(0, np.int32), *rows]))
+
+    @classmethod
+    def from_labels(cls, labels: Ints, count: int = 0) -> "Rows":
+        """Row c lists, in order, the positions whose label is c."""
+        sizes = np.bincount(labels, minlength=count)
+        return cls.from_sizes(sizes, np.argsort(labels, kind="stable"))
+
+    @classmethod
+    def stack(cls, *parts: "Rows") -> "Rows":
+        sizes = np.concatenate([part.sizes for part in parts])
+        return cls.from_sizes(sizes, np.concatenate([part.items for part in parts]))
+
+    @property
+    def height(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    @property
+    def owners(self) -> Ints:
+        """The row of each item."""
+        return np.repeat(np.arange(self.height, dtype=np.int32), self.sizes)
+
+    def row(self, index: int) -> Ints:
+        return self.items[self.starts[index] : self.starts[index + 1]]
+
+    def each(self) -> Iterator[Ints]:
+        return (self.items[start:stop] for start, stop in pairwise(self.starts))
+
+    def take(self, indices: Ints) -> "Rows":
+        sizes = self.starts[indices + 1] - self.starts[indices]
+        shifts = self.starts[indices] - (np.cumsum(sizes) - sizes)
+        return Rows.from_sizes(sizes, self.items[np.repeat(shifts, sizes) + np.arange(sizes.sum())])
+
+    def keep(self, kept: Bools) -> "Rows":
+        """The same rows with only the items marked in `kept`."""
+        positions = np.flatnonzero(kept)
+        return Rows(np.searchsorted(positions, self.starts), self.items[positions])
+
+    def sums(self, values: Ints | Floats | Bools) -> Floats:
+        """For each row, the sum of `values`, which holds one number for each item."""
+        return np.bincount(self.owners, values, self.height).astype(np.float64)
+
+    def expand(self, parts: "Rows") -> "Rows":
+        """Replace each item by that row of `parts`."""
+        pieces = parts.take(self.items)
+        return Rows(pieces.starts[self.starts], pieces.items)

@@ -1,0 +1,16 @@
+"""Bit counting as single machine instructions, for kernels only."""
+
+from typing import Any
+
+from numba import types
+from numba.extending import intrinsic
+
+
+def _count_bits(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return (types.int64(word), generate) if word.bitwidth == 64 else None
+
+
+count_bits: Any = intrinsic(_count_bits)

@@ -1,0 +1,29 @@
+"""How hot loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return cast(Function, njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and cache on disk; the compiled code releases the GIL."""
+    return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that creates and returns no array, so it can skip reference counting.
+
+    Counting references to each array of a named tuple costs more than a short call's own work.
+    """
+    return _compile(function, _nrt=False)

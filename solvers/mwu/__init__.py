@@ -1,0 +1,1 @@
+"""The multiplicative-weights solver of the cluster LP."""

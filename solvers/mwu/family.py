@@ -1,0 +1,122 @@
+"""The nearly linear family finder: sampled roots, a priority queue, lazy refresh."""
+
+import heapq
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.model.arrays import Floats, Ints, Rows, Words
+from solvers.model.kernel import kernel, lean_kernel
+from solvers.model.randomness import new_stream
+from solvers.mwu.covering import CoveringLP, gain_of, prices_at
+from solvers.mwu.parameters import Parameters
+from solvers.mwu.search import Workspace, grow_cluster
+from solvers.mwu.sets import Family, RecentSets
+
+
+class QueueFinder:
+    """Given the weights R p, finds disjoint sets of ratio at most R, the smallest ratio first."""
+
+    def __init__(self, lp: CoveringLP, params: Parameters, rng: Generator) -> None:
+        self._lp, self._params, self._rng = lp, params, rng
+        self._work = Workspace.for_lp(lp)
+        self._root_chances = root_chances(lp, params)
+        self._recent = RecentSets(params.memory)
+
+    def __call__(self, weights: Floats) -> Family:
+        roots = np.flatnonzero(self._rng.random(len(weights)) < self._root_chances)
+        found, chosen = _drain_queue(
+            self._lp,
+            weights,
+            prices_at(self._lp, weights),
+            self._recent.family,
+            roots,
+            self._params.similarity,
+            self._params.refresh_share,
+            self._work,
+            new_stream(self._rng),
+        )
+        family = found.take(chosen)
+        self._recent.add(family)
+        return family
+
+
+def root_chances(lp: CoveringLP, params: Parameters) -> Floats:
+    """In proportion to 1/d(v) for each vertex, so that each large cluster expects as many roots."""
+    chances = np.where(lp.sizes > 1, lp.sizes, lp.masses) / lp.degrees * (lp.links.sizes > 0)
+    if not chances.any():
+        return chances
+    return chances * max(params.root_rate, params.least_roots / float(chances.sum()))
+
+
+@lean_kernel
+def ratio_excess(nodes: Ints, gain: float, weights: Floats, prices: Floats) -> float:
+    """cover(S) / w(S) - 1: negative when the ratio of S is below R."""
+    excess, weight = -gain, 0.0
+    for node in nodes:
+        excess += prices[node]
+        weight += weights[node]
+    return excess / weight
+
+
+@kernel
+def _drain_queue(
+    lp: CoveringLP,
+    weights: Floats,
+    prices: Floats,
+    recent: Family,
+    roots: Ints,
+    similarity: float,
+    refresh_share: float,
+    work: Workspace,
+    stream: Words,
+) -> tuple[Family, Ints]:
+    """Every set that entered the queue, and the positions of those that joined the family."""
+    taken, refreshed = np.zeros(len(weights), np.bool_), np.zeros(len(weights), np.bool_)
+    starts, items, gains = list(recent.sets.starts), list(recent.sets.items), list(recent.gains)
+    queue, chosen = [(0.0, 0)][:0], [0][:0]
+    for index in range(len(gains)):
+        members = recent.sets.items[starts[index] : starts[index + 1]]
+        excess = ratio_excess(members, gains[index], weights, prices)
+        if excess < 0:
+            heapq.heappush(queue, (excess, index))
+
+    unsearched = len(roots)
+    while unsearched or queue:
+        count, shrunk = 0, False
+        if unsearched:
+            unsearched -= 1
+            root = roots[unsearched]
+        else:
+            index = heapq.heappop(queue)[1]
+            lost = weight = 0.0
+            for slot in range(starts[index], starts[index + 1]):
+                weight += weights[items[slot]]
+                if taken[items[slot]]:
+                    lost += weights[items[slot]]
+                else:
+                    work.members[count] = items[slot]
+                    count += 1
+            if lost == 0:
+                chosen.append(index)
+                for node in work.members[:count]:
+                    taken[node] = True
+                continue
+            root = work.members[0]
+            shrunk = lost <= refresh_share * weight and root == items[starts[index]]
+            if count < 2 or (refreshed[root] and not shrunk):
+                continue
+            refreshed[root] |= not shrunk
+
+        if shrunk:
+            gain = gain_of(lp, work.members[:count], work.marks)
+        else:
+            count, gain = grow_cluster(lp, root, prices, taken, similarity, work, stream)
+        excess = ratio_excess(work.members[:count], gain, weights, prices)
+        if count > 1 and excess < 0:
+            heapq.heappush(queue, (excess, len(gains)))
+            for node in work.members[:count]:
+                items.append(node)
+            starts.append(len(items))
+            gains.append(gain)
+    return Family(Rows(np.array(starts), np.array(items)), np.array(gains)), np.array(chosen)

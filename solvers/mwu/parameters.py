@@ -1,0 +1,48 @@
+"""Every constant that replaces one of the paper's, derived from epsilon."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+MIN_EPSILON = 0.001
+
+
+@dataclass(frozen=True)
+class Parameters:
+    agreement: float  # beta = lambda of the agreement algorithm
+    similarity: float  # the epsilon of an epsilon-similar preclustering
+    rounds: int
+    last_step: float
+    first_step: float = 0.08
+    family_mass: float = 0.75  # the share of the weight that R is steered to cover
+    root_rate: float = 0.5  # a vertex becomes a root with probability root_rate / d(v) ...
+    least_roots: int = 16  # ... raised until a round expects this many
+    refresh_share: float = 0.1  # a queued cluster that lost more is searched for again
+    memory: int = 8  # rounds for which a used cluster is offered again
+    slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
+    roundings: int = 8
+
+    @classmethod
+    def from_epsilon(cls, epsilon: float) -> "Parameters":
+        if not isinstance(epsilon, Real) or not MIN_EPSILON <= epsilon < 1:
+            raise ValueError(f"epsilon must be at least {MIN_EPSILON} and below 1, not {epsilon!r}")
+        return cls(
+            agreement=min(0.2, 2 * epsilon),
+            similarity=min(0.1, epsilon / 2),
+            rounds=max(24, math.ceil(9 / epsilon)),
+            last_step=min(0.04, epsilon / 10),
+        )
+
+    @property
+    def averaged_rounds(self) -> int:
+        return self.rounds // 2
+
+    @property
+    def delta(self) -> float:
+        """Each nonzero coordinate of the solution is at least this."""
+        return 1 / self.averaged_rounds
+
+    def step(self, round_number: int) -> float:
+        """Falls geometrically over the first 60% of the rounds, then stays."""
+        progress = min(1.0, round_number / (0.6 * self.rounds))
+        return float(self.first_step * (self.last_step / self.first_step) ** progress)

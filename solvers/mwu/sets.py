@@ -1,0 +1,100 @@
+"""Families of sets, and the count of how often the rounds used each set."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.arrays import Floats, Ints, Rows, Words
+from solvers.model.kernel import kernel
+from solvers.model.randomness import scramble
+
+
+class Family(NamedTuple):
+    """Sets of nodes, each with its root first, and their gains."""
+
+    sets: Rows
+    gains: Floats
+
+    def take(self, indices: Ints) -> "Family":
+        return Family(self.sets.take(indices), self.gains[indices])
+
+    @classmethod
+    def stack(cls, *parts: "Family") -> "Family":
+        sets = Rows.stack(*(part.sets for part in parts))
+        return cls(sets, np.concatenate([part.gains for part in parts]))
+
+    @classmethod
+    def empty(cls) -> "Family":
+        return cls(Rows.from_lists([]), np.empty(0))
+
+
+def distinct(sets: Rows) -> tuple[Ints, Ints]:
+    """The first position of each distinct set, and for each set its number among those."""
+    return _first_occurrences(_fingerprints(sets))
+
+
+@kernel
+def _fingerprints(sets: Rows) -> Words:
+    """64-bit hashes that ignore the order of members."""
+    prints = np.zeros(len(sets.starts) - 1, np.uint64)
+    for index in range(len(prints)):
+        for member in sets.items[sets.starts[index] : sets.starts[index + 1]]:
+            prints[index] += scramble(np.uint64(member + 1))
+    return prints
+
+
+@kernel
+def _first_occurrences(prints: Words) -> tuple[Ints, Ints]:
+    slots = 2 * len(prints) + 1
+    table = np.zeros(slots, np.int32)
+    firsts, numbers = np.empty(len(prints), np.int64), np.empty(len(prints), np.int64)
+    count = 0
+    for index in range(len(prints)):
+        slot = np.int64(prints[index] % np.uint64(slots))
+        while table[slot] and prints[firsts[table[slot] - 1]] != prints[index]:
+            slot = (slot + 1) % slots
+        if not table[slot]:
+            firsts[count] = index
+            count += 1
+            table[slot] = count
+        numbers[index] = table[slot] - 1
+    return firsts[:count], numbers
+
+
+class Tally:
+    """How often each set was used."""
+
+    def __init__(self) -> None:
+        self._merged, self._counts = Family.empty(), np.empty(0, np.int64)
+        self._recent: list[Family] = []
+        self.rounds = 0
+
+    def add(self, family: Family) -> None:
+        self._recent.append(family)
+        self.rounds += 1
+        if len(self._recent) == 16:  # Merging repeats as they come bounds the memory.
+            self.totals()
+
+    def totals(self) -> tuple[Family, Ints]:
+        family = Family.stack(self._merged, *self._recent)
+        counts = np.ones(len(family.gains))
+        counts[: len(self._counts)] = self._counts
+        firsts, numbers = distinct(family.sets)
+        self._merged, self._recent = family.take(firsts), []
+        self._counts = np.bincount(numbers, counts).astype(np.int64)
+        return self._merged, self._counts
+
+
+class RecentSets:
+    """The distinct sets of the last few rounds. Pricing one again is far cheaper than a search."""
+
+    def __init__(self, rounds: int) -> None:
+        self.family = Family.empty()
+        self._rounds, self._ages = rounds, np.empty(0, np.int64)
+
+    def add(self, family: Family) -> None:
+        merged = Family.stack(family, self.family)
+        ages = np.concatenate([np.zeros(len(family.gains), np.int64), self._ages + 1])
+        firsts = distinct(merged.sets)[0]
+        kept = firsts[ages[firsts] < self._rounds]
+        self.family, self._ages = merged.take(kept), ages[kept]

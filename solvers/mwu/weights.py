@@ -1,0 +1,43 @@
+"""The multiplicative-weights loop, and within it the search for the guess R."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.arrays import Bools, Floats
+from solvers.mwu.covering import CoveringLP, prices_at
+from solvers.mwu.parameters import Parameters
+from solvers.mwu.sets import Family
+
+FamilyFinder = Callable[[Floats], Family]
+
+
+class Round(NamedTuple):
+    guess: float  # R
+    shares: Floats  # p, which sums to 1
+    family: Family  # the sets of several atoms; the other covered atoms are sets of their own
+    covered: Bools
+    step: float
+
+
+def weight_rounds(lp: CoveringLP, find_family: FamilyFinder, params: Parameters) -> Iterator[Round]:
+    """Run the rounds. A round's point is 1 / family_mass on each set of its family.
+
+    cover(OPT) lies between d_cross(V) and 1.5 d_cross(V). R starts at the lower end and takes the
+    weights' own update, so it rises while the family covers less than `family_mass` of the weight
+    and falls while it covers more.
+    """
+    guess = float(lp.cross.sum())
+    shares = lp.cross / guess
+    for round_number in range(params.rounds):
+        family = find_family(guess * shares)
+        covered = prices_at(lp, guess * shares) == 0
+        covered[family.sets.items] = True
+        step = params.step(round_number)
+        yield Round(guess, shares, family, covered, step)
+
+        margins = covered / params.family_mass - 1
+        updated = shares * np.exp(-step * margins)
+        growth = float(updated.sum())
+        guess, shares = guess * growth, updated / growth

@@ -1,0 +1,1 @@
+"""Preclustering: atoms, admissible pairs and candidate sets."""

@@ -1,0 +1,86 @@
+"""Admissible pairs, as a predicate and a lister, and the candidate sets of atoms.
+
+`degrees` here are the paper's: they count a self-loop, and a vertex is its own neighbour.
+"""
+
+import numpy as np
+
+from solvers.model.arrays import Floats, Ints, Rows
+from solvers.model.graph import row_holds
+from solvers.model.kernel import kernel, lean_kernel
+from solvers.model.sketch import Sketch
+
+
+@lean_kernel
+def degree_similar(degree: float, other: float, similarity: float) -> bool:
+    return similarity * degree <= other and similarity * other <= degree
+
+
+@lean_kernel
+def is_admissible(lists: Rows, degrees: Floats, first: int, second: int, similarity: float) -> bool:
+    """Similar degrees, and enough common neighbours whose degrees are similar to both."""
+    if not degree_similar(degrees[first], degrees[second], similarity):
+        return False
+    missing = similarity * min(degrees[first], degrees[second])
+    if row_holds(lists, first, second):
+        missing -= 2
+    left, right = lists.starts[first], lists.starts[second]
+    while missing > 0 and left < lists.starts[first + 1] and right < lists.starts[second + 1]:
+        common, other = lists.items[left], lists.items[right]
+        if (
+            common == other
+            and degree_similar(degrees[common], degrees[first], similarity)
+            and degree_similar(degrees[common], degrees[second], similarity)
+        ):
+            missing -= 1
+        left += common <= other
+        right += other <= common
+    return missing <= 0
+
+
+def admissible_neighbours(lists: Rows, degrees: Floats, vertex: int, similarity: float) -> Ints:
+    """N_adm(vertex), listed from the neighbourhoods of its degree-similar neighbours."""
+    near = np.append(lists.row(vertex), vertex)
+    near = near[[degree_similar(degrees[other], degrees[vertex], similarity) for other in near]]
+    reached = np.setdiff1d(lists.take(near).items, vertex)
+    admissible = [is_admissible(lists, degrees, vertex, other, similarity) for other in reached]
+    return reached[np.array(admissible, bool)]
+
+
+@kernel
+def atom_candidates(
+    sketch: Sketch, atoms: Rows, labels: Ints, inside: Floats, similarity: float
+) -> tuple[Rows, Floats]:
+    """D(K) for each atom of two or more vertices, and the number of edges from each candidate to K.
+
+    A vertex outside the atoms is admissible to every member once its degree is similar to theirs
+    and its edges to K outnumber the required common neighbours plus what any member misses of K.
+    """
+    count = len(atoms.starts) - 1
+    starts = np.zeros(count + 1, np.int64)
+    candidates, links = np.empty(len(sketch.lists.items), np.int32), [0.0][:0]
+    votes, reached = np.zeros(len(labels)), np.empty(len(labels), np.int32)
+    for atom in range(count):
+        members = atoms.items[atoms.starts[atom] : atoms.starts[atom + 1]]
+        least, most, missed, mass, found = np.inf, 0.0, 0.0, 0.0, 0
+        for member in members if len(members) > 1 else members[:0]:
+            least = min(least, sketch.degrees[member] + 1)
+            most = max(most, sketch.degrees[member] + 1)
+            missed = max(missed, len(members) - 1 - inside[member])
+            mass += sketch.masses[member]
+            for slot in range(sketch.lists.starts[member], sketch.lists.starts[member + 1]):
+                other = sketch.lists.items[slot]
+                if atoms.starts[labels[other] + 1] - atoms.starts[labels[other]] == 1:
+                    if votes[other] == 0:
+                        reached[found] = other
+                        found += 1
+                    votes[other] += sketch.masses[member]
+        for other in reached[:found]:
+            edges, degree = votes[other] * len(members) / mass, sketch.degrees[other] + 1
+            votes[other] = 0
+            similar = similarity * most <= degree and similarity * degree <= least
+            if similar and edges >= similarity * most + missed:
+                candidates[len(links)] = other
+                links.append(min(edges, degree - 1))
+        starts[atom + 1] = len(links)
+    return Rows(starts, candidates[: len(links)].copy()), np.array(links)

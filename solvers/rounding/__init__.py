@@ -1,0 +1,1 @@
+"""From a point of the cluster LP to a clustering."""

@@ -1,0 +1,68 @@
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from harness.subject import Subject
+from instances.families import FAMILIES
+from instances.read import read_graph
+
+TRIANGLE_AND_TAIL = "c a comment\np cep 5 4\n1 2\n2 3\n1 3\n3 4\n"
+
+
+def test_help_lists_the_families(cli):
+    status, output, _ = cli("run --help")
+    assert status == 0
+    assert all(name in output for name in FAMILIES)
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 0.05])
+def test_every_family_passes(cli, epsilon):
+    assert cli(f"run --family all --n 12 --trials 2 --epsilon {epsilon}")[0] == 0
+    for name in FAMILIES:
+        assert Path(f"reports/{name}.md").read_text("utf-8").startswith(f"# {name}: passed")
+        raw = json.loads(Path(f"reports/{name}.json").read_text())
+        assert (raw["format_version"], len(raw["rows"])) == (1, 2)
+        assert f"({name}.md)" in Path("reports/index.md").read_text("utf-8")
+
+
+def test_a_failure_is_saved_and_replays(cli, monkeypatch):
+    honest = Subject.solve
+    monkeypatch.setattr(Subject, "solve", lambda *args: honest(*args)._replace(objective=-1))
+    status, _, errors = cli("run --family gnp --n 8 --trials 2 --seed 5 --param p=0.5")
+    assert status == 1
+    row = json.loads(Path("reports/gnp.json").read_text())["rows"][1]
+    assert read_graph(Path("reports/failures/gnp-6.gr")).m == row["m"]
+    assert cli(errors.split("replay: python -m harness ")[-1])[0] == 1
+    assert json.loads(Path("reports/gnp.json").read_text())["rows"] == [row]
+
+
+def test_solve_writes_the_clustering(cli):
+    Path("g.gr.gz").write_bytes(gzip.compress(TRIANGLE_AND_TAIL.encode()))
+    status, output, _ = cli("solve g.gr.gz --method mwu --json -o out.csv")
+    summary = json.loads(output)
+    assert (status, summary["n"], summary["m"], summary["cost"]) == (0, 5, 4, 1)
+    assert (summary["lower_bound"], summary["lp_objective"]) == (None, 1)
+    assert Path("out.csv").read_text() == "vertex,cluster\n1,0\n2,0\n3,0\n4,1\n5,2\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "cause"),
+    [
+        ("p cep 2 1\n1 3\n", "solve g.gr", "line 2"),
+        ("p cep 3 2\n1 2\n", "solve g.gr", "promises 2 edges"),
+        ("", "solve missing.gr", "missing.gr"),
+        (TRIANGLE_AND_TAIL, "solve g.gr --epsilon 2", "epsilon"),
+        (TRIANGLE_AND_TAIL, "solve g.gr --epsilon x", "epsilon"),
+        (TRIANGLE_AND_TAIL, "solve g.gr -o g.gr", "is the input"),
+        ("", "run --family nope", "unknown family"),
+        ("", "run --family gnp --epsilon 0", "epsilon"),
+        ("", "bench mwu", "--data"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, content, line, cause):
+    Path("g.gr").write_text(content)
+    status, output, errors = cli(line)
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert cause in errors

@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from hypothesis import example, given
+
+from harness.judge.definitions import FractionalClustering
+from harness.judge.solution import check_feasibility
+from harness.subject import Subject
+from solvers import Graph, cluster, solve_lp
+from solvers.model.costs import set_gains
+from solvers.model.graph import adjacency_of
+from solvers.model.sketch import Sketch
+from solvers.mwu.covering import reduce_to_covering
+from solvers.mwu.family import QueueFinder
+from solvers.mwu.parameters import Parameters
+from solvers.mwu.weights import weight_rounds
+from solvers.precluster.preclustering import precluster
+from tests.support import brute_force_optimum, complete, cost_of, family, graphs
+
+
+@given(graphs(8))
+@example(Graph.from_edges(0, []))
+@example(Graph.from_edges(1, []))
+@example(Graph.from_edges(6, []))
+@example(complete(8))
+def test_solutions_are_feasible_and_near_the_optimum(graph):
+    claim = Subject("mwu", 0.1).solve(graph, 0)
+    sets, weights = list(claim.point.sets.each()), claim.point.weights
+    point = FractionalClustering(graph.n, graph.edges, sets, weights)
+    assert {c.verdict for c in check_feasibility(point, claim.atoms, claim.delta)} == {"passed"}
+    assert claim.objective == pytest.approx(point.objective)
+    assert claim.objective <= 1.1 * brute_force_optimum(graph) + 1e-9
+    result = cluster(graph, "mwu")
+    assert result.cost == cost_of(graph, result.labels)
+    assert result.lower_bound is None
+
+
+def test_each_family_is_disjoint_and_of_small_ratio():
+    graph, params = family("ambiguous", 140, size=30, share=0.14), Parameters.from_epsilon(0.1)
+    adjacency, rng = adjacency_of(graph), np.random.default_rng(0)
+    sketch = Sketch.whole(adjacency)
+    _, atoms, lp = reduce_to_covering(sketch, precluster(sketch, 0.3, 0.05, rng))
+    assert lp.sizes.max() > 1
+    shares = []
+    for played in weight_rounds(lp, QueueFinder(lp, params, rng), params):
+        nodes = played.family.sets
+        assert len(set(nodes.items)) == len(nodes.items)
+        sets = nodes.expand(atoms)
+        costs = sets.sums(adjacency.sizes[sets.items]) / 2 - set_gains(adjacency, sets)
+        covers = costs + nodes.sums(lp.cross[nodes.items])
+        assert covers == pytest.approx(
+            nodes.sums(1.5 * lp.cross[nodes.items]) - played.family.gains
+        )
+        slack = nodes.sums(np.minimum(played.guess * played.shares, 1.5 * lp.cross)[nodes.items])
+        assert (covers <= slack + 1e-6).all()
+        shares.append(played.shares[played.covered].sum())
+    assert np.mean(shares[params.rounds // 2 :]) == pytest.approx(params.family_mass, abs=0.05)
+
+
+def test_a_smaller_epsilon_buys_a_better_objective():
+    graph = family("geometric", 600, radius=0.08)
+    objectives = [solve_lp(graph, "mwu", epsilon).objective for epsilon in (0.5, 0.1, 0.02)]
+    assert objectives[0] > objectives[1] > objectives[2]
+
+
+def test_the_seed_fixes_the_result():
+    graph = family("gnp", 60, p=0.2)
+    first, again, other = (cluster(graph, "mwu", seed=seed).labels.tolist() for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_run_cut_short_still_gives_a_clustering():
+    graph = family("planted", 200)
+    result = cluster(graph, "mwu", time_limit=1e-9)
+    assert result.cost == cost_of(graph, result.labels)

@@ -1,0 +1,55 @@
+"""Graphs for tests, and slow answers that are plainly right."""
+
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+from hypothesis import strategies as st
+
+from instances.families import generate
+from solvers import Graph
+
+
+@st.composite
+def graphs(draw, most=9):
+    n = draw(st.integers(0, most))
+    pairs = list(combinations(range(n), 2))
+    kept = draw(st.lists(st.booleans(), min_size=len(pairs), max_size=len(pairs)))
+    return Graph.from_edges(n, [pair for pair, keep in zip(pairs, kept, strict=True) if keep])
+
+
+def complete(n):
+    return Graph.from_edges(n, list(combinations(range(n), 2)))
+
+
+def family(name, n, seed=0, **parameters):
+    return Graph.from_edges(*generate(name, n, seed, **parameters))
+
+
+def matrix(graph):
+    adjacent = np.zeros((graph.n, graph.n), int)
+    adjacent[tuple(graph.edges.T)] = 1
+    return adjacent + adjacent.T
+
+
+def cost_of(graph, labels):
+    together = np.equal.outer(labels, labels)
+    return int(np.triu(together != matrix(graph), 1).sum())
+
+
+def brute_force_optimum(graph):
+    signs = 2 * matrix(graph) - 1
+
+    @cache
+    def best_gain(left):
+        if not left:
+            return 0
+        first, *others = left
+        return max(
+            sum(signs[pair] for pair in combinations((first, *mates), 2))
+            + best_gain(tuple(v for v in others if v not in mates))
+            for size in range(len(left))
+            for mates in combinations(others, size)
+        )
+
+    return graph.m - best_gain(tuple(range(graph.n)))
