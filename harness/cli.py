@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-Method = Annotated[str, Option(metavar="M", help="mwu.")]
+Method = Annotated[str, Option(metavar="M", help="mwu or sublinear.")]
 Epsilon = Annotated[float, Option(metavar="E", help="The LP solver aims at (1 + E) x the optimum.")]
 Seed = Annotated[int, Option(metavar="S", min=0, help="The same seed gives the same result.")]
 Folder = Annotated[Path, Option(metavar="DIR", file_okay=False, help="Where the reports go.")]

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
-from solvers import Clustering, Graph, cluster
-from solvers.api import solve_point
+from solvers import Clustering, Graph, cluster, solve_lp
 from solvers.model.arrays import Bools, Ints
 from solvers.model.graph import adjacency_of
-from solvers.model.point import Point
-from solvers.mwu.parameters import Parameters
+from solvers.model.point import Point, Promise
 from solvers.rounding.mixture import draw
 
 
@@ -27,10 +26,9 @@ class Subject:
     epsilon: float = 0.1
 
     def solve(self, graph: Graph, seed: int) -> Claim:
-        params = Parameters.from_epsilon(self.epsilon)
-        solved = solve_point(graph, self.method, params, seed)
-        objective = solved.point.objective(adjacency_of(graph))
-        return Claim(solved.point, objective, solved.atoms, params.delta)
+        lp = solve_lp(graph, self.method, self.epsilon, seed)
+        promise = lp._promise or Promise(np.arange(graph.n), 0.0)
+        return Claim(lp._point, lp.objective, *promise)
 
     def draw(self, graph: Graph, point: Point, by_clocks: Bools, rng: Generator) -> Ints:
         return draw(adjacency_of(graph), point, by_clocks, rng)

@@ -2,6 +2,7 @@
 
 from solvers.api import cluster, round_lp, solve_lp
 from solvers.model.graph import Graph
+from solvers.model.queries import GraphQueries
 from solvers.model.results import Clustering, LPSolution
 
-__all__ = ["Clustering", "Graph", "LPSolution", "cluster", "round_lp", "solve_lp"]
+__all__ = ["Clustering", "Graph", "GraphQueries", "LPSolution", "cluster", "round_lp", "solve_lp"]

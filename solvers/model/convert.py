@@ -2,16 +2,20 @@
 
 import sys
 import warnings
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
-from solvers.model.graph import Graph
+from solvers.model.graph import Graph, adjacency_of
+from solvers.model.queries import CountedQueries, GraphQueries, StoredQueries
 
 
 def as_graph(source: Any) -> Graph:
     if isinstance(source, Graph):
         return source
+    if isinstance(source, GraphQueries):
+        return _from_queries(source)
     # An object of a library's type means that the library is imported already.
     networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
     if networkx and isinstance(source, networkx.Graph):
@@ -21,6 +25,26 @@ def as_graph(source: Any) -> Graph:
     raise TypeError(
         f"expected a Graph, a NetworkX graph or a SciPy sparse matrix, not {type(source).__name__}"
     )
+
+
+def as_queries(source: Any) -> GraphQueries:
+    if isinstance(source, GraphQueries):
+        return source
+    graph = as_graph(source)
+    return StoredQueries(adjacency_of(graph), graph.names)
+
+
+def names_of(source: Graph | GraphQueries) -> Sequence[Hashable]:
+    return getattr(source, "names", range(source.n))
+
+
+def _from_queries(source: GraphQueries) -> Graph:
+    queries, vertices = CountedQueries(source), np.arange(source.n, dtype=np.int32)
+    edges = [
+        np.column_stack([batch[lists.owners], lists.items])
+        for batch, lists in queries.read_lists(vertices, queries.degree(vertices))
+    ]
+    return Graph.from_edges(source.n, np.vstack(edges), names=names_of(source))
 
 
 def _from_networkx(source: Any) -> Graph:

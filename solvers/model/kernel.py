@@ -3,13 +3,18 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# array[at(i)] skips the test for a negative index, which matters in the tightest loops.
+at = np.uint32
+
 
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options["fastmath"] = {"reassoc", "nsz"}  # Lets sums be vectorised.
     try:
         return cast(Function, njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
@@ -26,4 +31,4 @@ def lean_kernel(function: Function) -> Function:
 
     Counting references to each array of a named tuple costs more than a short call's own work.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)

@@ -26,3 +26,10 @@ class Point(NamedTuple):
         """The connected parts of the support. No rounding joins vertices of different parts."""
         leaders = self.sets.items[self.sets.starts[:-1]]
         return component_labels(n, leaders[self.sets.owners], self.sets.items)
+
+
+class Promise(NamedTuple):
+    """What the paper's solver claims of its point, beyond feasibility."""
+
+    atoms: Ints  # each vertex's atom; no set splits one
+    delta: float  # no nonzero coordinate is smaller

@@ -1,6 +1,6 @@
 """What the public functions return."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.model.arrays import Floats, Ints, Rows
+from solvers.model.costs import clustering_cost
 from solvers.model.graph import Graph, adjacency_of
-from solvers.model.point import Point
+from solvers.model.point import Point, Promise
 
 _MASS_TOLERANCE = 1e-6
 
@@ -30,16 +31,31 @@ class Clustering:
 
     Attributes:
         labels: Each vertex's cluster, in the graph's vertex order, numbered from 0.
-        cost: Edges between clusters plus non-edges inside them.
         lower_bound: No clustering costs less. It is proven, or it is None.
-        lp_objective: The value of the LP solution that was rounded, if one was. It is no bound.
+        estimated_cost: What the sublinear method makes of the cost, from its samples.
+        queries: How many queries the sublinear method made.
     """
 
     _names: Sequence[Hashable]
     labels: Ints
-    cost: int
+    _cost: int | Callable[[], int]
+    _lp_objective: float | Callable[[], float] | None = None
     lower_bound: int | None = None
-    lp_objective: float | None = None
+    estimated_cost: float | None = None
+    queries: int | None = None
+
+    @cached_property
+    def cost(self) -> int:
+        """Edges between clusters plus non-edges inside them.
+
+        It is always exact. After the sublinear method, the first use reads every edge.
+        """
+        return self._cost() if callable(self._cost) else self._cost
+
+    @cached_property
+    def lp_objective(self) -> float | None:
+        """The exact value of the LP solution that was rounded, if one was. It is no lower bound."""
+        return self._lp_objective() if callable(self._lp_objective) else self._lp_objective
 
     @cached_property
     def clusters(self) -> list[list[Hashable]]:
@@ -58,24 +74,23 @@ class Clustering:
     @property
     def optimal(self) -> bool:
         """Whether the cost is proven to be the least possible."""
-        return self.cost == self.lower_bound
+        return self.lower_bound is not None and self.cost == self.lower_bound
 
     def __repr__(self) -> str:
         count = int(self.labels.max(initial=-1)) + 1
+        if callable(self._cost):
+            return f"Clustering(clusters={count}, estimated_cost={self.estimated_cost:.0f})"
         return f"Clustering(clusters={count}, cost={self.cost}, lower_bound={self.lower_bound})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LPSolution:
-    """A feasible point z of the cluster LP: the weights of each vertex's sets add up to 1.
-
-    Attributes:
-        objective: The sum of cost(S) z_S. Only for an exact solution is it a lower bound.
-    """
+    """A feasible point z of the cluster LP: the weights of each vertex's sets add up to 1."""
 
     _names: Sequence[Hashable]
     _point: Point
-    objective: float
+    _objective: float | Callable[[], float]
+    _promise: Promise | None = None
 
     @classmethod
     def from_sets(
@@ -106,20 +121,32 @@ class LPSolution:
         """The sets with z_S > 0, in the caller's own vertex names."""
         return _named(self._point.sets, self._names)
 
+    @cached_property
+    def objective(self) -> float:
+        """The sum of cost(S) z_S. After the sublinear method, the first use reads every edge."""
+        return self._objective() if callable(self._objective) else self._objective
+
     @property
     def weights(self) -> Floats:
         return self._point.weights
 
     def __repr__(self) -> str:
-        return f"LPSolution(sets={len(self.weights)}, objective={self.objective:g})"
+        value = "" if callable(self._objective) else f", objective={self._objective:g}"
+        return f"LPSolution(sets={len(self.weights)}{value})"
 
 
-def lp_solution(graph: Graph, point: Point) -> LPSolution:
-    return LPSolution(graph.names, point, point.objective(adjacency_of(graph)))
+def clustering_of(graph: Graph, labels: Ints, rounded: Point | None = None) -> Clustering:
+    adjacency, labels = adjacency_of(graph), renumber(labels)
+    objective = None if rounded is None else rounded.objective(adjacency)
+    return Clustering(graph.names, labels, clustering_cost(adjacency, labels), objective)
 
 
-def point_on(graph: Graph, lp: LPSolution) -> Point:
-    """The point behind `lp`, which must belong to this graph's vertices."""
-    if lp._names is not graph.names and list(lp._names) != list(graph.names):
+def lp_solution(graph: Graph, point: Point, promise: Promise | None = None) -> LPSolution:
+    return LPSolution(graph.names, point, point.objective(adjacency_of(graph)), promise)
+
+
+def point_on(names: Sequence[Hashable], lp: LPSolution) -> Point:
+    """The point behind `lp`, which must belong to these vertices."""
+    if lp._names is not names and list(lp._names) != list(names):
         raise ValueError("the LP solution belongs to a graph with other vertices")
     return lp._point

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import Floats, Ints, Rows
+from solvers.model.kernel import at, kernel
 
 
 class Sketch(NamedTuple):
@@ -27,3 +28,41 @@ class Sketch(NamedTuple):
     def closed_degrees(self) -> Ints:
         """The paper's d(v), which counts a self-loop."""
         return self.degrees + 1
+
+    @property
+    def is_whole(self) -> bool:
+        return bool((self.masses == 1).all())
+
+    def cost_shares(self, labels: Ints) -> Floats:
+        """Half the disagreements at each vertex. They add up to the cost of the clustering."""
+        mates = np.bincount(labels)[labels] - 1
+        return (self.degrees + mates) / 2 - degrees_inside(self, labels)
+
+
+@kernel
+def degrees_inside(sketch: Sketch, labels: Ints) -> Floats:
+    """d(v, its cluster): counted for a landmark, estimated from the landmarks for any other vertex."""
+    n = len(labels)
+    clusters = labels.max() + 1 if n else 0
+    size, mass = np.zeros(clusters), np.zeros(clusters)
+    for vertex in range(n):
+        size[labels[vertex]] += 1
+        mass[labels[vertex]] += sketch.masses[vertex]
+    # One pass over the landmarks' lists counts for both ends of each edge.
+    counted, sampled = np.zeros(n), np.zeros(n)
+    for vertex in range(n):
+        label, weight, count = labels[vertex], sketch.masses[vertex], 0
+        if size[label] > 1:
+            for other in sketch.lists.items[
+                sketch.lists.starts[vertex] : sketch.lists.starts[vertex + 1]
+            ]:
+                is_mate = labels[at(other)] == label
+                count += is_mate
+                sampled[at(other)] += weight * is_mate
+        counted[vertex] = count
+    for vertex in range(n):
+        label = labels[vertex]
+        if sketch.masses[vertex] == 0 and mass[label] > 0:
+            estimate = sampled[vertex] * (size[label] - 1) / mass[label]
+            counted[vertex] = min(estimate, sketch.degrees[vertex])
+    return counted

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import Bools, Floats, Ints, Rows
-from solvers.model.kernel import lean_kernel
+from solvers.model.graph import transpose
+from solvers.model.kernel import at, lean_kernel
 from solvers.model.sketch import Sketch
 from solvers.precluster.preclustering import Preclustering
 
@@ -16,12 +17,18 @@ class CoveringLP(NamedTuple):
     gain(S) is what S saves over leaving each of its atoms alone. A set holds at most one atom of
     several vertices, so the links lead to singletons only: from such an atom to its candidates,
     and from a singleton to its singleton neighbours.
+
+    Sampled landmarks are split into guides and judges: a set fitted to a sample would look denser
+    to that sample than it is.
     """
 
     sizes: Floats
     cross: Floats
     degrees: Floats  # of a member, with its self-loop
-    masses: Floats  # of a singleton, as in the sketch
+    guides: Floats  # a singleton's mass in the sample that steers the search ...
+    judges: (
+        Floats  # ... and in the one that estimates gains; both are 1 if its list is sure to be read
+    )
     links: Rows
     atom_edges: Floats  # edges behind each link of a large atom; these atoms come first
 
@@ -29,29 +36,42 @@ class CoveringLP(NamedTuple):
 def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, CoveringLP]:
     """The settled atoms, the vertices of the open ones, and the LP over the latter.
 
-    An atom is a cluster of its own when it has no cross cost, or nothing that could join it.
+    An atom is a cluster of its own when nothing could join it: it has no candidate, or so little
+    cross cost that no vertex can be adjacent to over half of it.
     """
     sizes = pre.atoms.sizes
-    is_open = (pre.cross > 0) & ((sizes == 1) | (pre.candidates.sizes > 0))
+    is_open = (pre.cross > sizes / 2) & ((sizes == 1) | (pre.candidates.sizes > 0))
     large, single = np.flatnonzero(is_open & (sizes > 1)), np.flatnonzero(is_open & (sizes == 1))
-    order = np.concatenate([large, single])
+    homes = _least_neighbours(sketch)[pre.atoms.items[pre.atoms.starts[single]]]
+    order = np.concatenate([large, single[np.argsort(homes, kind="stable")]])
     vertices = pre.atoms.take(order)
     leaders = vertices.items[vertices.starts[:-1]]
 
-    # Singletons keep the order of their vertices, so their links stay sorted.
     node_of = np.full(len(pre.labels), -1, np.int32)
     node_of[leaders[len(large) :]] = np.arange(len(large), len(order))
-    links = Rows.stack(pre.candidates.take(large), sketch.lists.take(leaders[len(large) :]))
-    links = Rows(links.starts, node_of[links.items])
+    candidates, lists = pre.candidates.take(large), sketch.lists.take(leaders[len(large) :])
+    lists = Rows(lists.starts, node_of[lists.items])
+    sorted_lists = transpose(transpose(lists.keep(lists.items >= 0), len(order)), len(single))
+    masses = sketch.masses[leaders]
+    is_sampled = masses > 1
+    is_guide = np.cumsum(is_sampled) % 2 == 0
     covering = CoveringLP(
         sizes=sizes[order].astype(np.float64),
         cross=pre.cross[order],
         degrees=sketch.closed_degrees[leaders].astype(np.float64),
-        masses=sketch.masses[leaders],
-        links=links.keep(links.items >= 0),
-        atom_edges=pre.candidate_links,
+        guides=np.where(is_sampled, 2 * masses * is_guide, masses),
+        judges=np.where(is_sampled, 2 * masses * ~is_guide, masses),
+        links=Rows.stack(Rows(candidates.starts, node_of[candidates.items]), sorted_lists),
+        atom_edges=pre.candidate_links[is_open[pre.candidates.owners]],
     )
     return pre.atoms.take(np.flatnonzero(~is_open)), vertices, covering
+
+
+def _least_neighbours(sketch: Sketch) -> Ints:
+    """The members of a cluster tend to share theirs, so sorting by it keeps them close in memory."""
+    least, has_any = np.arange(len(sketch.degrees)), sketch.seen.sizes > 0
+    least[has_any] = np.minimum(least[has_any], sketch.seen.items[sketch.seen.starts[:-1][has_any]])
+    return least[least]
 
 
 def prices_at(lp: CoveringLP, weights: Floats) -> Floats:
@@ -61,7 +81,7 @@ def prices_at(lp: CoveringLP, weights: Floats) -> Floats:
 
 @lean_kernel
 def gain_of(lp: CoveringLP, nodes: Ints, marks: Bools) -> float:
-    """gain(S), with the density among singletons taken from the landmarks. Leaves `marks` clear."""
+    """gain(S), with the density among singletons taken from the judges. Leaves `marks` clear."""
     singles, atom_size = 0, 0.0
     for node in nodes:
         marks[node] = True
@@ -73,12 +93,12 @@ def gain_of(lp: CoveringLP, nodes: Ints, marks: Bools) -> float:
             atom_size = lp.sizes[node]
             for slot in range(first, last):
                 atom_edges += lp.atom_edges[slot] * marks[lp.links.items[slot]]
-        else:
+        elif lp.judges[node]:
             inside = 0
             for other in lp.links.items[first:last]:
-                inside += marks[other]
-            degree_sum += lp.masses[node] * inside
-            mass += lp.masses[node]
+                inside += marks[at(other)]
+            degree_sum += lp.judges[node] * inside
+            mass += lp.judges[node]
     for node in nodes:
         marks[node] = False
     if mass > 0:

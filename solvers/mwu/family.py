@@ -5,9 +5,10 @@ import heapq
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Floats, Ints, Rows, Words
+from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.model.kernel import kernel, lean_kernel
 from solvers.model.randomness import new_stream
+from solvers.mwu.chunks import generate_cluster
 from solvers.mwu.covering import CoveringLP, gain_of, prices_at
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.search import Workspace, grow_cluster
@@ -20,19 +21,26 @@ class QueueFinder:
     def __init__(self, lp: CoveringLP, params: Parameters, rng: Generator) -> None:
         self._lp, self._params, self._rng = lp, params, rng
         self._work = Workspace.for_lp(lp)
+        self._by_sampling = needs_sampling(lp)
         self._root_chances = root_chances(lp, params)
         self._recent = RecentSets(params.memory)
 
     def __call__(self, weights: Floats) -> Family:
-        roots = np.flatnonzero(self._rng.random(len(weights)) < self._root_chances)
+        chances = self._root_chances.copy()
+        if self._by_sampling.any():  # Samples never change, so a new search would find little new.
+            known = self._recent.family.sets.items
+            chances[known[self._by_sampling[known]]] *= self._params.known_root_share
+        roots = np.flatnonzero(self._rng.random(len(weights)) < chances)
         found, chosen = _drain_queue(
             self._lp,
             weights,
             prices_at(self._lp, weights),
             self._recent.family,
             roots,
+            self._by_sampling,
             self._params.similarity,
             self._params.refresh_share,
+            max(self._params.least_work, self._params.refresh_work * len(self._lp.links.items)),
             self._work,
             new_stream(self._rng),
         )
@@ -41,12 +49,24 @@ class QueueFinder:
         return family
 
 
+def needs_sampling(lp: CoveringLP) -> Bools:
+    """The roots around which too many lists are unread for exact marginals."""
+    is_read = lp.guides == 1
+    if is_read.all():
+        return ~is_read
+    unread_links = lp.links.sums(~is_read[lp.links.items])
+    return ((lp.sizes == 1) & ~is_read) | (4 * unread_links > lp.links.sizes)
+
+
 def root_chances(lp: CoveringLP, params: Parameters) -> Floats:
     """In proportion to 1/d(v) for each vertex, so that each large cluster expects as many roots."""
-    chances = np.where(lp.sizes > 1, lp.sizes, lp.masses) / lp.degrees * (lp.links.sizes > 0)
+    chances = np.where(lp.sizes > 1, lp.sizes, lp.guides) / lp.degrees * (lp.links.sizes > 0)
     if not chances.any():
         return chances
-    return chances * max(params.root_rate, params.least_roots / float(chances.sum()))
+    affordable = params.least_work / len(lp.links.items)
+    return chances * max(
+        params.root_rate, min(params.least_roots / float(chances.sum()), affordable)
+    )
 
 
 @lean_kernel
@@ -66,8 +86,10 @@ def _drain_queue(
     prices: Floats,
     recent: Family,
     roots: Ints,
+    by_sampling: Bools,
     similarity: float,
     refresh_share: float,
+    refresh_budget: int,
     work: Workspace,
     stream: Words,
 ) -> tuple[Family, Ints]:
@@ -104,12 +126,16 @@ def _drain_queue(
                 continue
             root = work.members[0]
             shrunk = lost <= refresh_share * weight and root == items[starts[index]]
-            if count < 2 or (refreshed[root] and not shrunk):
+            if count < 2 or refresh_budget <= 0 or (refreshed[root] and not shrunk):
                 continue
             refreshed[root] |= not shrunk
+            for node in work.members[:count]:
+                refresh_budget -= lp.links.starts[node + 1] - lp.links.starts[node]
 
         if shrunk:
             gain = gain_of(lp, work.members[:count], work.marks)
+        elif by_sampling[root]:
+            count, gain = generate_cluster(lp, root, prices, taken, similarity, work, stream)
         else:
             count, gain = grow_cluster(lp, root, prices, taken, similarity, work, stream)
         excess = ratio_excess(work.members[:count], gain, weights, prices)

@@ -9,7 +9,8 @@ MIN_EPSILON = 0.001
 
 @dataclass(frozen=True)
 class Parameters:
-    agreement: float  # beta = lambda of the agreement algorithm
+    epsilon: float
+    looseness: float  # a member of an atom K disagrees with at most this x |K| vertices
     similarity: float  # the epsilon of an epsilon-similar preclustering
     rounds: int
     last_step: float
@@ -17,7 +18,10 @@ class Parameters:
     family_mass: float = 0.75  # the share of the weight that R is steered to cover
     root_rate: float = 0.5  # a vertex becomes a root with probability root_rate / d(v) ...
     least_roots: int = 16  # ... raised until a round expects this many
+    known_root_share: float = 0.05  # the rate's factor inside a recent set that came from samples
     refresh_share: float = 0.1  # a queued cluster that lost more is searched for again
+    refresh_work: int = 4  # list entries that a round may refresh, for each link of the graph
+    least_work: int = 400_000  # list entries that a round may always spend
     memory: int = 8  # rounds for which a used cluster is offered again
     slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
     roundings: int = 8
@@ -27,7 +31,8 @@ class Parameters:
         if not isinstance(epsilon, Real) or not MIN_EPSILON <= epsilon < 1:
             raise ValueError(f"epsilon must be at least {MIN_EPSILON} and below 1, not {epsilon!r}")
         return cls(
-            agreement=min(0.2, 2 * epsilon),
+            epsilon=epsilon,
+            looseness=min(0.3, 3 * epsilon),
             similarity=min(0.1, epsilon / 2),
             rounds=max(24, math.ceil(9 / epsilon)),
             last_step=min(0.04, epsilon / 10),
@@ -41,6 +46,10 @@ class Parameters:
     def delta(self) -> float:
         """Each nonzero coordinate of the solution is at least this."""
         return 1 / self.averaged_rounds
+
+    def sample_size(self, n: int) -> int:
+        """Queries for each vertex in the sublinear model."""
+        return max(64, math.ceil(math.log2(n + 1) / self.epsilon))
 
     def step(self, round_number: int) -> float:
         """Falls geometrically over the first 60% of the rounds, then stays."""

@@ -8,12 +8,13 @@ pays the prices cover(K) - w(K) of its atoms. A singleton v lowers cost(T) - w(T
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.model.arrays import Bools, Floats, Ints, Words
-from solvers.model.kernel import lean_kernel
+from solvers.model.kernel import at, lean_kernel
 from solvers.model.randomness import below, uniform
 from solvers.mwu.covering import CoveringLP
-from solvers.precluster.admissible import is_admissible
+from solvers.precluster.admissible import degree_similar, is_admissible
 
 UNSEEN, SEEN, LISTED, MEMBER, BARRED = range(5)
 _MAX_PASSES = 4
@@ -27,16 +28,26 @@ class Workspace(NamedTuple):
     touched: Ints
     listed: Ints
     status: Ints
-    edges_in: Floats  # d(v, T)
+    edges_in: NDArray[np.float32]  # d(v, T); narrow, as it is read all over
+    atom_edges: Floats  # d(v, K(root)), where that is kept apart
     marks: Bools
+    is_read: Bools  # whether exact marginals can be had
     counts: Ints  # of members, touched and listed
 
     @classmethod
     def for_lp(cls, lp: CoveringLP) -> "Workspace":
         n = len(lp.sizes)
-        members, touched, listed = np.zeros((3, n), np.int32)
-        status, marks = np.zeros(n, np.int8), np.zeros(n, bool)
-        return cls(members, touched, listed, status, np.zeros(n), marks, np.zeros(3, np.int64))
+        return cls(
+            members=np.zeros(n, np.int32),
+            touched=np.zeros(n, np.int32),
+            listed=np.zeros(n, np.int32),
+            status=np.zeros(n, np.int8),
+            edges_in=np.zeros(n, np.float32),
+            atom_edges=np.zeros(n),
+            marks=np.zeros(n, bool),
+            is_read=lp.guides == 1,
+            counts=np.zeros(3, np.int64),
+        )
 
 
 MEMBERS, TOUCHED, CANDIDATES = range(3)
@@ -59,6 +70,11 @@ def grow_cluster(
     work.counts[MEMBERS] = work.counts[TOUCHED] = work.counts[CANDIDATES] = 0
     size = lp.sizes[root]
     _join(lp, root, root, size, taken, work)
+    for node in work.listed[
+        : work.counts[CANDIDATES]
+    ]:  # In one sweep, or a hub would be quadratic.
+        if size == 1 and not degree_similar(lp.degrees[root], lp.degrees[node], similarity):
+            work.status[node] = BARRED
     gain = surplus = best_surplus = 0.0
     best_count, explore = 1, uniform(stream) < 0.5
     while True:
@@ -126,17 +142,21 @@ def _join(lp: CoveringLP, root: int, node: int, size: float, taken: Bools, work:
     work.members[work.counts[MEMBERS]] = node
     work.counts[MEMBERS] += 1
     may_extend = node == root or lp.sizes[root] == 1  # An atom's candidates are its own links.
+    is_atom = lp.sizes[node] > 1
     for slot in range(lp.links.starts[node], lp.links.starts[node + 1]):
-        other = lp.links.items[slot]
-        if work.status[other] == UNSEEN:
-            if taken[other] or not may_extend or lp.masses[other] != 1:
+        other = at(lp.links.items[slot])
+        status = work.status[other]
+        if status == UNSEEN:
+            if not may_extend or taken[other]:
                 continue
-            work.status[other], work.touched[touched] = SEEN, other
+            status = SEEN if work.is_read[other] else BARRED
+            work.touched[touched] = other
             touched += 1
-        work.edges_in[other] += lp.atom_edges[slot] if lp.sizes[node] > 1 else 1.0
-        if work.status[other] == SEEN and 2 * work.edges_in[other] > size:
-            work.status[other], work.listed[listed] = LISTED, other
+        edges = work.edges_in[other] + (lp.atom_edges[slot] if is_atom else 1.0)
+        if status == SEEN and 2 * edges > size:
+            status, work.listed[listed] = LISTED, other
             listed += 1
+        work.status[other], work.edges_in[other] = status, edges
     work.counts[TOUCHED], work.counts[CANDIDATES] = touched, listed
 
 

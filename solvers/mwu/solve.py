@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from solvers.model.arrays import Ints
 from solvers.model.deadline import Deadline
-from solvers.model.point import Point
+from solvers.model.point import Point, Promise
 from solvers.model.sketch import Sketch
 from solvers.mwu.covering import CoveringLP, reduce_to_covering
 from solvers.mwu.family import QueueFinder
@@ -20,20 +20,20 @@ from solvers.precluster.preclustering import precluster
 
 class Solved(NamedTuple):
     point: Point
-    atoms: Ints  # each vertex's atom
-    settled: int  # vertices that never entered the weight loop
+    promise: Promise
+    settled: Ints  # the vertices that never entered the weight loop
 
 
 def solve_cluster_lp(
     sketch: Sketch, params: Parameters, rng: Generator, deadline: Deadline
 ) -> Solved:
-    preclustering = precluster(sketch, params.agreement, params.similarity, rng)
+    preclustering = precluster(sketch, params.looseness, params.similarity, rng)
     settled, open_atoms, lp = reduce_to_covering(sketch, preclustering)
     family, uses, rounds = average_rounds(lp, QueueFinder(lp, params, rng), params, deadline)
     packing = trim_to_partition(lp, family, uses, rounds, params)
     fractional = Point(packing.sets.expand(open_atoms), packing.copies / packing.capacity)
     point = Point.stack(Point(settled, np.ones(settled.height)), fractional)
-    return Solved(point, preclustering.labels, len(settled.items))
+    return Solved(point, Promise(preclustering.labels, params.delta), settled.items)
 
 
 def average_rounds(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from solvers.model.arrays import Floats, Ints, Rows
-from solvers.model.sketch import Sketch
+from solvers.model.sketch import Sketch, degrees_inside
 from solvers.precluster.admissible import atom_candidates
-from solvers.precluster.atoms import degrees_inside, find_atoms
+from solvers.precluster.atoms import find_atoms
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,9 @@ class Preclustering:
 
 
 def precluster(
-    sketch: Sketch, agreement: float, similarity: float, rng: Generator
+    sketch: Sketch, looseness: float, similarity: float, rng: Generator
 ) -> Preclustering:
-    labels = find_atoms(sketch, agreement, rng)
+    labels = find_atoms(sketch, looseness, rng)
     atoms = Rows.from_labels(labels)
     inside = degrees_inside(sketch, labels)
     cross = atoms.sums((sketch.degrees + atoms.sizes[labels] - 1 - 2 * inside)[atoms.items])

@@ -1,22 +1,29 @@
 """The 1.485 mixture of the two roundings, and the best of several draws."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Ints, Rows, Words
-from solvers.model.costs import set_gains
+from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.model.kernel import kernel
 from solvers.model.point import Point
 from solvers.model.randomness import new_stream
+from solvers.model.results import renumber
 from solvers.rounding.clocks import round_by_clocks
 from solvers.rounding.pivots import PivotState, round_by_pivots
 
 RATIO = 1.485
 
 
+def choose_clocks(count: int, rng: Generator) -> Bools:
+    """For each draw of the mixture, whether it is cluster-based."""
+    return rng.random(count) < RATIO / 2
+
+
 def draw_mixture(adjacency: Rows, point: Point, count: int, rng: Generator) -> Ints:
     """`count` independent clusterings, a row of labels each."""
-    return draw(adjacency, point, rng.random(count) < RATIO / 2, rng)
+    return draw(adjacency, point, choose_clocks(count, rng), rng)
 
 
 def draw(adjacency: Rows, point: Point, by_clocks: Bools, rng: Generator) -> Ints:
@@ -25,18 +32,18 @@ def draw(adjacency: Rows, point: Point, by_clocks: Bools, rng: Generator) -> Int
     return _draw(adjacency, state, by_clocks, new_stream(rng))
 
 
-def best_of_draws(adjacency: Rows, point: Point, count: int, rng: Generator) -> Ints:
-    """The best of `count` draws on each connected part of the support, whose costs add up."""
-    n = adjacency.height
+def best_of(draws: Ints, point: Point, cost_shares: Callable[[Ints], Floats]) -> Ints:
+    """The best draw on each connected part of the support, whose costs add up."""
+    n = draws.shape[1]
     blocks = point.blocks(n)
-    draws = draw_mixture(adjacency, point, count, rng)
-    gains = np.empty((count, blocks.max(initial=-1) + 1))
-    for row, labels in zip(gains, draws, strict=True):
-        clusters = Rows.from_labels(labels)
-        shares = set_gains(adjacency, clusters)[labels] / clusters.sizes[labels]
-        row[:] = np.bincount(blocks, shares).round()
-    chosen = draws[gains.argmax(axis=0)[blocks], np.arange(n)]
-    return chosen.astype(np.int64) * n + blocks  # Different draws reuse the same labels.
+    # Where z is integral all draws agree; as singletons those vertices cost no time to score.
+    is_open = (
+        np.bincount(blocks[point.sets.items], point.weights[point.sets.owners] < 1)[blocks] > 0
+    )
+    scored = (np.where(is_open, n + labels, np.arange(n)) for labels in draws)
+    costs = np.array([np.bincount(blocks, cost_shares(labels)) for labels in scored])
+    chosen = draws[costs.argmin(axis=0)[blocks], np.arange(n)]
+    return renumber(chosen.astype(np.int64) * n + blocks)  # Different draws reuse the same labels.
 
 
 @kernel

@@ -46,8 +46,15 @@ def round_by_pivots(adjacency: Rows, state: PivotState, stream: Words, labels: I
     shuffle(stream, state.order)
     for pivot in state.order:
         if labels[pivot] < 0:
-            for vertex in state.reached[: open_pivot(state, pivot, stream, labels)]:
-                decide(state, pivot, vertex, row_holds(adjacency, pivot, vertex), stream, labels)
+            pivot_on_known_list(adjacency, state, pivot, stream, labels)
+
+
+@lean_kernel
+def pivot_on_known_list(
+    lists: Rows, state: PivotState, pivot: int, stream: Words, labels: Ints
+) -> None:
+    for vertex in state.reached[: open_pivot(state, pivot, stream, labels)]:
+        decide(state, pivot, vertex, row_holds(lists, pivot, vertex), stream, labels)
 
 
 @lean_kernel

@@ -17,9 +17,9 @@ def test_help_lists_the_families(cli):
     assert all(name in output for name in FAMILIES)
 
 
-@pytest.mark.parametrize("epsilon", [0.1, 0.05])
-def test_every_family_passes(cli, epsilon):
-    assert cli(f"run --family all --n 12 --trials 2 --epsilon {epsilon}")[0] == 0
+@pytest.mark.parametrize("options", ["--epsilon 0.05", "--method sublinear"])
+def test_every_family_passes(cli, options):
+    assert cli(f"run --family all --n 12 --trials 2 {options}")[0] == 0
     for name in FAMILIES:
         assert Path(f"reports/{name}.md").read_text("utf-8").startswith(f"# {name}: passed")
         raw = json.loads(Path(f"reports/{name}.json").read_text())

@@ -5,7 +5,8 @@ from solvers import Graph, LPSolution, round_lp
 from solvers.model.arrays import Rows
 from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
-from solvers.rounding.mixture import best_of_draws, draw, draw_mixture
+from solvers.model.sketch import Sketch
+from solvers.rounding.mixture import best_of, draw, draw_mixture
 from tests.support import cost_of, family
 
 
@@ -60,6 +61,6 @@ def test_the_best_draw_is_chosen_part_by_part():
     graph = Graph.from_edges(100, np.arange(100).reshape(-1, 2))
     sets = Rows.from_lists([*graph.edges, *np.arange(100)[:, None]])
     point = Point(sets, np.full(150, 0.5))
-    assert (
-        cost_of(graph, best_of_draws(adjacency_of(graph), point, 30, np.random.default_rng(0))) == 0
-    )
+    draws = draw_mixture(adjacency_of(graph), point, 30, np.random.default_rng(0))
+    assert min(cost_of(graph, labels) for labels in draws) > 10
+    assert cost_of(graph, best_of(draws, point, Sketch.whole(adjacency_of(graph)).cost_shares)) == 0

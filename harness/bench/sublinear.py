@@ -1,0 +1,153 @@
+"""Queries, quality and time of the sublinear algorithm."""
+
+from pathlib import Path
+
+import numpy as np
+
+from harness.bench.peers import igraph_leiden
+from harness.bench.tools import Findings, Row, Target, in_own_process, timed
+from harness.console import note, tracked
+from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, figure
+from instances import ImplicitPlanted
+from instances.families import generate
+from solvers import Graph, cluster
+from solvers.api.request import Request
+from solvers.api.sampled import sample_and_solve
+from solvers.model.queries import CountedQueries
+
+N = 32_768
+SIZES = (512, 1024, 2048, 4096, 8192)
+REGIMES = {"clean": (0.02, 0.0), "ambiguous": (0.02, 0.125), "noisy": (0.2, 0.0)}
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    cluster(_implicit("noisy", 2048, 1024), "sublinear")
+    cases = [(regime, N, size) for regime in REGIMES for size in SIZES]
+    cases += [(regime, 10 * N, SIZES[0]) for regime in REGIMES]
+    rows = {case: _implicit_row(*case) for case in tracked(cases, len(cases), "implicit graphs")}
+    note("stored graphs")
+    dense = [_dense_row(noise) for noise in (0.05, 0.2)]
+    sparse = [_sparse_row("power-law", links=5), _sparse_row("planted", size=20, noise=0.2)]
+    note("a billion edges")
+    huge, memory = in_own_process(_implicit_row, "ambiguous", 8 * N, SIZES[-1])
+
+    targets = []
+    for regime in REGIMES:
+        first, last = rows[regime, N, SIZES[0]], rows[regime, N, SIZES[-1]]
+        wider = rows[regime, 10 * N, SIZES[0]]
+        costs = [row["cost / planted"] for row in rows.values() if row["regime"] == regime]
+        targets += [
+            Target(
+                f"{regime}: queries for 16× the degree", last["queries"] / first["queries"], "≤", 2
+            ),
+            Target(f"{regime}: queries / m at size 8,192", last["queries / m"], "≤", 0.25),
+            Target(
+                f"{regime}: queries for 10× the vertices",
+                wider["queries"] / first["queries"],
+                "≤",
+                13,
+            ),
+            Target(f"{regime}: worst cost / planted", max(costs), "≤", 1.05),
+        ]
+    outside = min(row["outside atoms"] for row in rows.values() if row["regime"] != "clean")
+    targets += [
+        Target("ambiguous and noisy: least share outside atoms", outside, "≥", 0.1),
+        Target(
+            "stored dense: least speed-up over igraph", min(r["speed-up"] for r in dense), "≥", 5
+        ),
+        Target(
+            "stored dense: worst cost / igraph's",
+            max(r["cost / igraph's"] for r in dense),
+            "≤",
+            1.01,
+        ),
+        Target("sparse: worst time / mwu's", max(r["time / mwu's"] for r in sparse), "≤", 2),
+        Target("sparse: worst cost / mwu's", max(r["cost / mwu's"] for r in sparse), "≤", 2),
+        Target("largest graph: edges", huge["m"], "≥", 10**9),
+        Target("largest graph: peak memory, GB", memory, "≤", 2),
+    ]
+    _plot(plot, rows)
+    return Findings(
+        f"{huge['m']:,} edges clustered in {huge['seconds']:.0f} s with {huge['queries / m']:.1%} as "
+        f"many queries, at {huge['cost / planted']:.4f} × the planted cost",
+        "ε = 0.1, seed 0. The regimes are `ImplicitPlanted` graphs with (noise, ambiguous) = "
+        + ", ".join(f"{values} for {regime}" for regime, values in REGIMES.items())
+        + ". The last three columns split the vertices: in an atom settled before the weight loop, in "
+        "an atom that entered it, and outside all atoms. Exact costs are computed afterwards, outside "
+        "the time and the queries. Stored dense graphs are planted, with clusters of 2,000; the peer "
+        "is igraph's Leiden (CPM, resolution 0.5).",
+        targets,
+        {"Implicit graphs": [*rows.values(), huge], "Stored dense": dense, "Sparse": sparse},
+    )
+
+
+def _implicit(regime: str, n: int, size: int) -> ImplicitPlanted:
+    noise, ambiguous = REGIMES[regime]
+    return ImplicitPlanted(n, size, noise=noise, ambiguous=ambiguous)
+
+
+def _implicit_row(regime: str, n: int, size: int) -> Row:
+    graph = _implicit(regime, n, size)
+    result, seconds = timed(cluster, graph, "sublinear")
+    solved = sample_and_solve(CountedQueries(graph), Request.of(0.1, 0))[1]
+    in_atom = np.bincount(solved.promise.atoms)[solved.promise.atoms] > 1
+    settled = int(in_atom[solved.settled].sum())
+    return {
+        "regime": regime,
+        "n": n,
+        "size": size,
+        "m": graph.m,
+        "queries": result.queries,
+        "queries / m": (result.queries or 0) / graph.m,
+        "seconds": seconds,
+        "cost / planted": result.cost / graph.planted_cost,
+        "estimate / cost": (result.estimated_cost or 0) / result.cost,
+        "settled atoms": settled / n,
+        "open atoms": (int(in_atom.sum()) - settled) / n,
+        "outside atoms": float((~in_atom).mean()),
+    }
+
+
+def _dense_row(noise: float) -> Row:
+    graph = Graph.from_edges(*generate("planted", 22_000, 0, size=2_000, noise=noise))
+    result, seconds = timed(cluster, graph, "sublinear")
+    peer = igraph_leiden(graph)
+    return {
+        "noise": noise,
+        "m": graph.m,
+        "seconds": seconds,
+        "speed-up": peer.seconds / seconds,
+        "cost / igraph's": result.cost / peer.cost,
+    }
+
+
+def _sparse_row(family: str, **parameters: float) -> Row:
+    graph = Graph.from_edges(*generate(family, 30_000, 0, **parameters))
+    (whole, whole_seconds), (sampled, seconds) = (
+        timed(cluster, graph, method) for method in ("mwu", "sublinear")
+    )
+    return {
+        "family": family,
+        "m": graph.m,
+        "time / mwu's": seconds / whole_seconds,
+        "cost / mwu's": sampled.cost / whole.cost,
+    }
+
+
+def _plot(path: Path, rows: dict[tuple[str, int, int], Row]) -> None:
+    with figure(path, 2) as (left, right):
+        whole = [2 * rows["clean", N, size]["m"] / N for size in SIZES]
+        left.loglog(SIZES, whole, "--", color=GREY, label="reading every list")
+        for regime, colour in zip(REGIMES, (BLUE, ORANGE, GREEN), strict=True):
+            series = [rows[regime, N, size] for size in SIZES]
+            left.loglog(SIZES, [r["queries"] / N for r in series], "o-", color=colour, label=regime)
+            right.semilogx(
+                SIZES, [r["cost / planted"] for r in series], "o-", color=colour, label=regime
+            )
+        left.set(
+            title=f"Queries, n = {N:,}", xlabel="cluster size", ylabel="queries for each vertex"
+        )
+        right.set(title="Quality", xlabel="cluster size", ylabel="cost / planted cost")
+        for panel in (left, right):
+            panel.set_xticks(SIZES, map(str, SIZES))
+            panel.set_xticks([], minor=True)

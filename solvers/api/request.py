@@ -1,0 +1,34 @@
+"""The validated options of one call."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.model.deadline import Deadline
+from solvers.mwu.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Request:
+    params: Parameters
+    rng: Generator
+    deadline: Deadline
+
+    @classmethod
+    def of(cls, epsilon: float, seed: int, time_limit: float | None = None) -> "Request":
+        rng = np.random.default_rng(check_seed(seed))
+        return cls(Parameters.from_epsilon(epsilon), rng, Deadline(time_limit))
+
+
+def check_seed(seed: int) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise ValueError(f"the seed must be an integer >= 0, not {seed!r}")
+    return seed
+
+
+def check_choice(option: str, value: str, known: Collection[str]) -> None:
+    if value not in known:
+        raise ValueError(f"unknown {option} {value!r}: choose one of {', '.join(known)}")

@@ -1,0 +1,43 @@
+"""The method `sublinear`: the same algorithm, on a graph that it reaches by queries alone."""
+
+from functools import partial
+from typing import Any
+
+from solvers.api.request import Request
+from solvers.model.convert import as_queries, names_of
+from solvers.model.queries import CountedQueries
+from solvers.model.results import Clustering, LPSolution
+from solvers.model.sketch import Sketch
+from solvers.mwu.solve import Solved, solve_cluster_lp
+from solvers.rounding.mixture import best_of
+from solvers.sublinear.full_cost import cost_by_queries, objective_by_queries
+from solvers.sublinear.landmarks import sample_sketch
+from solvers.sublinear.rounding import draw_by_queries
+
+
+def sample_and_solve(queries: CountedQueries, request: Request) -> tuple[Sketch, Solved]:
+    sketch = sample_sketch(queries, request.params.sample_size(queries.n), request.rng)
+    return sketch, solve_cluster_lp(sketch, request.params, request.rng, request.deadline)
+
+
+def solve_lp(source: Any, request: Request) -> LPSolution:
+    source = as_queries(source)
+    solved = sample_and_solve(CountedQueries(source), request)[1]
+    objective = partial(objective_by_queries, source, solved.point)
+    return LPSolution(names_of(source), solved.point, objective, solved.promise)
+
+
+def cluster(source: Any, request: Request) -> Clustering:
+    source = as_queries(source)
+    queries = CountedQueries(source)
+    sketch, solved = sample_and_solve(queries, request)
+    draws = draw_by_queries(queries, sketch, solved.point, request.params.roundings, request.rng)
+    labels = best_of(draws, solved.point, sketch.cost_shares)
+    return Clustering(
+        names_of(source),
+        labels,
+        partial(cost_by_queries, source, labels),
+        partial(objective_by_queries, source, solved.point),
+        estimated_cost=max(0.0, float(sketch.cost_shares(labels).sum())),
+        queries=queries.count,
+    )

@@ -1,0 +1,1 @@
+"""The query model: a graph that is asked, not read."""
