@@ -12,6 +12,8 @@ from solvers.model.graph import adjacency_of
 from solvers.model.point import Point, Promise
 from solvers.rounding.mixture import draw
 
+_EXACT_SECONDS = 10  # On large line graphs a proof would take years.
+
 
 class Claim(NamedTuple):
     point: Point
@@ -34,4 +36,5 @@ class Subject:
         return draw(adjacency_of(graph), point, by_clocks, rng)
 
     def cluster(self, graph: Graph, seed: int) -> Clustering:
-        return cluster(graph, self.method, self.epsilon, seed)
+        time_limit = _EXACT_SECONDS if self.method == "exact" else None
+        return cluster(graph, self.method, self.epsilon, seed, time_limit)

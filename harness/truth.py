@@ -1,13 +1,24 @@
 """What is known for certain about a graph."""
 
+import math
 from typing import NamedTuple
 
 from harness.judge.definitions import disagreements
 from harness.judge.verdicts import Interval, exactly
 from solvers import Graph
-from solvers.exact.enumeration import enumerate_columns, optimal_labels, solve_enumerated
+from solvers.api.best import bracket_lp, cluster_exact
+from solvers.api.request import Request
+from solvers.exact.enumeration import (
+    MAX_VERTICES,
+    enumerate_columns,
+    optimal_labels,
+    solve_enumerated,
+)
 from solvers.model.arrays import Ints
+from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
+
+_ROOT_WORK, _WORK = 50_000_000, 1.5e9
 
 
 class Truth(NamedTuple):
@@ -18,8 +29,19 @@ class Truth(NamedTuple):
 
 
 def ground_truth(graph: Graph) -> Truth:
-    columns = enumerate_columns(graph)
-    lp = solve_enumerated(graph.n, columns)
-    labels = optimal_labels(graph.n, columns, lp)
-    optimum = int(disagreements(graph.edges, labels[None])[0])
-    return Truth(exactly(lp.value), exactly(optimum), lp.point, labels)
+    """By enumeration; past its limit, whatever a fixed amount of work can prove."""
+    if graph.n <= MAX_VERTICES:
+        columns = enumerate_columns(graph)
+        lp = solve_enumerated(graph.n, columns)
+        labels = optimal_labels(graph.n, columns, lp)
+        return Truth(exactly(lp.value), exactly(_cost(graph, labels)), lp.point, labels)
+    bracket = bracket_lp(graph, Request.of(0.1, 0), _ROOT_WORK, _WORK)
+    value = round(bracket.point.objective(adjacency_of(graph)), 6)
+    lp_optimum = exactly(value) if bracket.is_optimal else Interval(round(bracket.lower, 6), value)
+    best = cluster_exact(graph, Request.of(0.1, 0), _WORK)
+    bound = max(best.lower_bound or 0, math.ceil(bracket.lower - 1e-5))
+    return Truth(lp_optimum, Interval(bound, _cost(graph, best.labels)), bracket.point, best.labels)
+
+
+def _cost(graph: Graph, labels: Ints) -> int:
+    return int(disagreements(graph.edges, labels[None])[0])

@@ -8,6 +8,8 @@ import numpy as np
 
 from harness.bench.tools import judged_cost, timed
 from solvers import Graph
+from solvers.model.graph import adjacency_of
+from solvers.rounding.classic import classic_pivot
 
 
 class PeerResult(NamedTuple):
@@ -27,6 +29,11 @@ def leidenalg_leiden(graph: Graph) -> PeerResult:
     arguments = _as_igraph(graph), leidenalg.CPMVertexPartition
     found, seconds = timed(leidenalg.find_partition, *arguments, resolution_parameter=0.5, seed=0)
     return PeerResult(judged_cost(graph, np.array(found.membership)), seconds)
+
+
+def pivot(graph: Graph) -> PeerResult:
+    labels, seconds = timed(classic_pivot, adjacency_of(graph), np.random.default_rng(0))
+    return PeerResult(judged_cost(graph, labels), seconds)
 
 
 def _as_igraph(graph: Graph) -> Any:

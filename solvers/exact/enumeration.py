@@ -81,6 +81,11 @@ def solve_enumerated(n: int, columns: Columns) -> ExactLP:
     return ExactLP(round(float(columns.costs[added] @ values), 9), point, duals)
 
 
+def optimal_clustering(graph: Graph) -> Ints:
+    columns = enumerate_columns(graph)
+    return optimal_labels(graph.n, columns, solve_enumerated(graph.n, columns))
+
+
 def optimal_labels(n: int, columns: Columns, lp: ExactLP) -> Ints:
     """A clustering costs LP* plus its clusters' reduced costs, so search within a growing budget."""
     reduced = np.maximum(_reduced_costs(columns, lp.duals), 0)

@@ -14,3 +14,13 @@ def _count_bits(context: Any, word: Any) -> Any:
 
 
 count_bits: Any = intrinsic(_count_bits)
+
+
+def _lowest_bit(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return (types.int64(word), generate) if word.bitwidth == 64 else None
+
+
+lowest_bit: Any = intrinsic(_lowest_bit)

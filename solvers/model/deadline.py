@@ -6,7 +6,7 @@ from numbers import Real
 
 
 class Deadline:
-    """A moment on the monotonic clock. `None` seconds never come."""
+    """A moment on the monotonic clock. With `seconds` of None, only `expire` brings it about."""
 
     def __init__(self, seconds: float | None = None) -> None:
         if seconds is not None and not (isinstance(seconds, Real) and seconds > 0):
@@ -14,11 +14,26 @@ class Deadline:
                 f"the time limit must be a positive number of seconds, not {seconds!r}"
             )
         self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._outer: Deadline | None = None
 
     @property
     def left(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        own = max(0.0, self._end - time.monotonic())
+        return min(own, self._outer.left) if self._outer else own
 
     @property
     def passed(self) -> bool:
         return self.left == 0
+
+    @property
+    def is_set(self) -> bool:
+        return self.left < math.inf
+
+    def expire(self) -> None:
+        self._end = -math.inf
+
+    def share(self, fraction: float) -> "Deadline":
+        """A deadline after this part of the time that is left. It also ends with this one."""
+        inner = Deadline()
+        inner._end, inner._outer = time.monotonic() + fraction * self.left, self
+        return inner

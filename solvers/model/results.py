@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +44,7 @@ class Clustering:
     lower_bound: int | None = None
     estimated_cost: float | None = None
     queries: int | None = None
+    _certificate: Any = None
 
     @cached_property
     def cost(self) -> int:

@@ -32,7 +32,7 @@ class Workspace(NamedTuple):
     atom_edges: Floats  # d(v, K(root)), where that is kept apart
     marks: Bools
     is_read: Bools  # whether exact marginals can be had
-    counts: Ints  # of members, touched and listed
+    counts: Ints  # of members, touched, listed, and links scanned
 
     @classmethod
     def for_lp(cls, lp: CoveringLP) -> "Workspace":
@@ -46,11 +46,11 @@ class Workspace(NamedTuple):
             atom_edges=np.zeros(n),
             marks=np.zeros(n, bool),
             is_read=lp.guides == 1,
-            counts=np.zeros(3, np.int64),
+            counts=np.zeros(4, np.int64),
         )
 
 
-MEMBERS, TOUCHED, CANDIDATES = range(3)
+MEMBERS, TOUCHED, CANDIDATES, SCANNED = range(4)
 
 
 @lean_kernel
@@ -67,7 +67,7 @@ def grow_cluster(
 
     Returns the number of members and their gain.
     """
-    work.counts[MEMBERS] = work.counts[TOUCHED] = work.counts[CANDIDATES] = 0
+    work.counts[MEMBERS] = work.counts[TOUCHED] = work.counts[CANDIDATES] = work.counts[SCANNED] = 0
     size = lp.sizes[root]
     _join(lp, root, root, size, taken, work)
     for node in work.listed[
@@ -141,6 +141,7 @@ def _join(lp: CoveringLP, root: int, node: int, size: float, taken: Bools, work:
     work.status[node] = MEMBER
     work.members[work.counts[MEMBERS]] = node
     work.counts[MEMBERS] += 1
+    work.counts[SCANNED] += lp.links.starts[node + 1] - lp.links.starts[node]
     may_extend = node == root or lp.sizes[root] == 1  # An atom's candidates are its own links.
     is_atom = lp.sizes[node] > 1
     for slot in range(lp.links.starts[node], lp.links.starts[node + 1]):

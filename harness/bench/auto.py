@@ -1,0 +1,167 @@
+"""The default solver beside its peers, and what each of its parts is worth."""
+
+from dataclasses import fields
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from harness.bench import peers
+from harness.bench.tools import Findings, Reference, Row, Target, judged_cost, pace_track, timed
+from harness.console import tracked
+from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, RED, figure
+from instances.families import generate
+from solvers import Graph, cluster
+from solvers.api import warm_up
+from solvers.api.warm_up import sample_graph
+from solvers.model.deadline import Deadline
+from solvers.model.graph import adjacency_of
+from solvers.search.evolve import Recipe
+from solvers.search.schedule import ReducedSearch
+
+OURS = ("at igraph's time", "default", "10 s")
+PEERS = {"igraph": peers.igraph_leiden, "leidenalg": peers.leidenalg_leiden, "Pivot": peers.pivot}
+_ABLATION_SEEDS = 2
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    heuristic, exact = pace_track(data, "heur"), pace_track(data, "exact")
+    warm_up("auto", 10, certify=False)
+    peers.pivot(sample_graph())
+    runs = [_runs(each) for each in tracked(heuristic, len(heuristic), "heuristic track")]
+    costs, times = (
+        [{"graph": e.name, **run[k]} for e, run in zip(heuristic, runs, strict=True)]
+        for k in (0, 1)
+    )
+    small = [_exact_track_row(each) for each in tracked(exact, len(exact), "exact track")]
+
+    def excess(solver: str) -> list[float]:
+        return [100 * (row[solver] / row["KaPoCE"] - 1) for row in costs]
+
+    def total(solver: str) -> float:
+        return float(sum(row[solver] for row in times))
+
+    summary = [
+        {
+            "solver": name,
+            "mean % above KaPoCE": fmean(excess(name)),
+            "worst %": max(excess(name)),
+            "seconds": total(name),
+        }
+        for name in (*OURS, *PEERS)
+    ]
+    _plot(plot, summary)
+    return Findings(
+        f"With the defaults the cost is {fmean(excess('default')):+.3f}% from KaPoCE's 10-second cost, in "
+        f"{total('default') / total('igraph'):.1f}× the time of igraph's Leiden, which is at "
+        f"{fmean(excess('igraph')):+.2f}%",
+        "Seed 0, solving alone. Leiden runs CPM at resolution 0.5 for two iterations, on one core; "
+        "clusterlp uses two. \"At igraph's time\" is a time limit of igraph's own time, and 50 ms at least. "
+        f"KaPoCE's costs were measured beforehand. The ablation averages {_ABLATION_SEEDS} seeds of the "
+        "default search; its generated graphs are geometric, planted and G(n, p), and their reference is "
+        "the full recipe's cost.",
+        [
+            Target(
+                "no costlier than igraph in its time",
+                sum(r[OURS[0]] <= r["igraph"] for r in costs),
+                "≥",
+                17,
+            ),
+            Target("default: time / igraph's", total("default") / total("igraph"), "≤", 5),
+            Target("default: mean % above KaPoCE", fmean(excess("default")), "≤", 0.1),
+            Target("10 s: worst % above KaPoCE", max(excess("10 s")), "≤", 0.02),
+            Target("10 s: mean % above KaPoCE", fmean(excess("10 s")), "≤", -1e-9),
+            Target(
+                "2 s: exact track at best known",
+                sum(r["cost"] <= r["best known"] for r in small),
+                "≥",
+                len(small),
+            ),
+        ],
+        {
+            "Summary": summary,
+            "Ablation": _ablation(heuristic),
+            "Costs": costs,
+            "Seconds": times,
+            "Exact track, 2 s": small,
+        },
+    )
+
+
+def _runs(reference: Reference) -> tuple[Row, Row]:
+    graph = reference.read()
+    results = {name: solve(graph) for name, solve in PEERS.items()}
+    for name, limit in zip(OURS, (max(0.05, results["igraph"].seconds), None, 10), strict=True):
+        found, seconds = timed(cluster, graph, time_limit=limit)
+        results[name] = peers.PeerResult(judged_cost(graph, found.labels), seconds)
+    costs = {name: result.cost for name, result in results.items()}
+    costs["KaPoCE"] = int(reference.values["kapoce_10s_cost"])
+    return costs, {name: result.seconds for name, result in results.items()}
+
+
+def _exact_track_row(reference: Reference) -> Row:
+    graph = reference.read()
+    result, seconds = timed(cluster, graph, time_limit=2)
+    return {
+        "graph": reference.name,
+        "cost": judged_cost(graph, result.labels),
+        "best known": int(reference.values["best_known"]),
+        "stopped on a proof": result.optimal,
+        "seconds": round(seconds, 2),
+    }
+
+
+def _ablation(references: list[Reference]) -> list[Row]:
+    generated = [
+        generate("geometric", 60_000, 0, radius=0.018),
+        generate("geometric", 6_000, 0, radius=0.15),
+        generate("planted", 100_000, 0, size=20, noise=0.3),
+        generate("gnp", 500, 0, p=0.45),
+    ]
+    graphs = [each.read() for each in references] + [Graph.from_edges(*each) for each in generated]
+    recipes = {"nothing": Recipe()} | {
+        part.name: Recipe(**{part.name: False}) for part in fields(Recipe)
+    }
+    results = {
+        name: timed(_mean_costs, graphs, recipe)
+        for name, recipe in tracked(recipes.items(), len(recipes), "ablation")
+    }
+    best = [int(each.values["kapoce_10s_cost"]) for each in references] + results["nothing"][0][
+        len(references) :
+    ]
+    excess = {name: 100 * (np.divide(costs, best) - 1) for name, (costs, _) in results.items()}
+    return [
+        {
+            "left out": name.replace("_", " "),
+            "PACE: mean %": float(excess[name][: len(references)].mean()),
+            "PACE: worst %": float(excess[name][: len(references)].max()),
+            "generated: mean %": float(excess[name][len(references) :].mean()),
+            "seconds": seconds / _ABLATION_SEEDS,
+        }
+        for name, (_, seconds) in results.items()
+    ]
+
+
+def _mean_costs(graphs: list[Graph], recipe: Recipe) -> list[float]:
+    def cost(graph: Graph, seed: int) -> int:
+        return (
+            graph.m
+            - ReducedSearch(
+                adjacency_of(graph), np.random.default_rng(seed), Deadline(), recipe
+            ).gain
+        )
+
+    return [fmean(cost(graph, seed) for seed in range(_ABLATION_SEEDS)) for graph in graphs]
+
+
+def _plot(path: Path, summary: list[Row]) -> None:
+    points = [(row["seconds"], row["mean % above KaPoCE"]) for row in summary]
+    with figure(path, 1, (6.5, 4.2)) as (panel,):
+        panel.plot(*zip(*points[: len(OURS)], strict=True), "o-", color=BLUE, label="clusterlp")
+        for name, point, colour in zip(
+            PEERS, points[len(OURS) :], (ORANGE, GREEN, GREY), strict=True
+        ):
+            panel.plot(*point, "s", color=colour, label=name)
+        panel.axhline(0, color=RED, linestyle="--", linewidth=1, label="KaPoCE, 10 s a graph")
+        panel.set_yscale("symlog", linthresh=0.1)
+        panel.set(xscale="log", xlabel="seconds for all graphs", ylabel="mean % above KaPoCE")

@@ -1,0 +1,43 @@
+"""Certified bounds on the SNAP graphs for which a bound is published."""
+
+from pathlib import Path
+
+from harness.bench.proofs import proof_row, safety_targets
+from harness.bench.tools import Findings, Reference, Row, Target, in_own_process, pace_track
+from harness.console import tracked
+
+LIMIT = 120
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    references = [each for each in pace_track(data, "heur") if each.values["published_lower_bound"]]
+    rows, memory = in_own_process(_rows, references)
+    targets = [
+        Target(
+            f"{row['source']}: verified bound",
+            row["verified bound"],
+            "≥",
+            row["published bound"] + 1,
+        )
+        for row in rows
+    ]
+    return Findings(
+        "Proven gaps: "
+        + ", ".join(f"{row['cost'] / row['bound'] - 1:.3%} on {row['source']}" for row in rows),
+        f"The default method with `--certify --time-limit {LIMIT}`, seed 0. Each goal is one above the "
+        "bound self-reported by `vinhqdang/correlation_clustering`. Best known is KaPoCE's cost in 10 s.",
+        targets + safety_targets(rows, LIMIT, memory),
+        {"Graphs": rows},
+    )
+
+
+def _rows(references: list[Reference]) -> list[Row]:
+    return [
+        {
+            "source": each.values["source"],
+            **proof_row(each, "auto", LIMIT),
+            "best known": int(each.values["kapoce_10s_cost"]),
+            "published bound": int(each.values["published_lower_bound"]),
+        }
+        for each in tracked(references, len(references), "SNAP graphs")
+    ]

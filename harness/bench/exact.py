@@ -1,0 +1,52 @@
+"""Proofs of optimality on the PACE 2021 exact track."""
+
+from pathlib import Path
+
+from harness.bench.proofs import proof_row, safety_targets
+from harness.bench.tools import Findings, Reference, Row, Target, in_own_process, pace_track
+from harness.console import tracked
+from harness.reports.figures import BLUE, ORANGE, figure
+
+LIMIT = 60
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    rows, memory = in_own_process(_rows, pace_track(data, "exact"))
+    proven = [row for row in rows if row["bound"] == row["cost"]]
+    verified = sum(row["verified bound"] == row["cost"] for row in rows)
+    newly = [row["graph"] for row in proven if row["KaPoCE seconds"] is None]
+    with figure(plot, 1, (6.5, 4)) as (panel,):
+        theirs = [row["KaPoCE seconds"] for row in rows if row["KaPoCE seconds"] is not None]
+        for label, colour, times in (
+            ("clusterlp", BLUE, [row["seconds"] for row in proven]),
+            ("KaPoCE (published, other hardware)", ORANGE, theirs),
+        ):
+            steps = sorted(max(seconds, 0.01) for seconds in times)
+            panel.step(steps, range(1, len(steps) + 1), where="post", color=colour, label=label)
+        panel.set(
+            xscale="log", xlabel="seconds", ylabel="graphs proven optimal", ylim=(0, len(rows))
+        )
+    return Findings(
+        f"{len(proven)} of {len(rows)} graphs proven optimal in {LIMIT} s each, {verified} of them "
+        f"with a verified certificate; KaPoCE leaves {len(newly)} of those open after an hour",
+        "`--method exact`, seed 0. Each certificate is checked by the code behind `check`. Best known "
+        "costs and KaPoCE's times are from its authors' results (`kittobi1992/cluster_editing`).",
+        [
+            Target("proven optimal", len(proven), "≥", 82),
+            Target("exact179 proven", newly.count("exact179"), "≥", 1),
+            Target("proven, of those that KaPoCE leaves open", len(newly), "≥", 3),
+            *safety_targets(rows, LIMIT, memory),
+        ],
+        {"Graphs": rows},
+    )
+
+
+def _rows(references: list[Reference]) -> list[Row]:
+    return [
+        {
+            **proof_row(each, "exact", LIMIT),
+            "best known": int(each.values["best_known"]),
+            "KaPoCE seconds": float(each.values["kapoce_seconds"] or 0) or None,
+        }
+        for each in tracked(references, len(references), "exact track")
+    ]

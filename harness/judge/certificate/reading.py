@@ -1,0 +1,25 @@
+"""Nothing in a certificate is trusted."""
+
+from typing import Any
+
+import numpy as np
+
+from harness.judge.definitions import Array
+
+
+class Rejected(Exception):
+    """The certificate does not prove its claim."""
+
+
+def require(holds: Any, otherwise: str) -> None:
+    if not holds:
+        raise Rejected(otherwise)
+
+
+def integers(values: Any, limit: int) -> Array:
+    """The limits keep every later sum within 64 bits."""
+    require(
+        isinstance(values, list) and all(type(v) is int and 0 <= v < limit for v in values),
+        f"it holds a number that is not an integer from 0 to {limit - 1}",
+    )
+    return np.array(values, np.int64)

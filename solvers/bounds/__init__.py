@@ -1,0 +1,1 @@
+"""Proven lower bounds: column generation, exact pricing, star packings, branching."""

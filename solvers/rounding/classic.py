@@ -1,0 +1,23 @@
+"""Pivot (Ailon, Charikar and Newman, 2008): the classic 3-approximation, which uses no LP."""
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.model.arrays import Ints, Rows
+from solvers.model.kernel import kernel
+
+
+def classic_pivot(adjacency: Rows, rng: Generator) -> Ints:
+    return _pivot_in_order(adjacency, rng.permutation(adjacency.height))
+
+
+@kernel
+def _pivot_in_order(adjacency: Rows, order: Ints) -> Ints:
+    labels = np.full(len(order), -1)
+    for pivot in order:
+        if labels[pivot] < 0:
+            labels[pivot] = pivot
+            for other in adjacency.items[adjacency.starts[pivot] : adjacency.starts[pivot + 1]]:
+                if labels[other] < 0:
+                    labels[other] = pivot
+    return labels
