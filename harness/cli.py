@@ -1,15 +1,22 @@
 """The command line. Each command imports its machinery itself, so that `--help` is instant."""
 
+import io
 import sys
+from contextlib import closing
+from dataclasses import fields
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from harness.bench import SUITES
-from harness.console import note
+from harness.console import announce_compiling, note, printable
+from harness.workers import Spreader
 from instances.families import FAMILIES
+
+if TYPE_CHECKING:
+    from instances.read.listing import ReadOptions
 
 app = typer.Typer(
     help="Correlation clustering through the cluster LP.",
@@ -18,10 +25,37 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-Method = Annotated[str, Option(metavar="M", help="mwu or sublinear.")]
+Method = Annotated[str, Option(metavar="M", help="auto, exact, mwu, sublinear or mpc.")]
 Epsilon = Annotated[float, Option(metavar="E", help="The LP solver aims at (1 + E) x the optimum.")]
 Seed = Annotated[int, Option(metavar="S", min=0, help="The same seed gives the same result.")]
 Folder = Annotated[Path, Option(metavar="DIR", file_okay=False, help="Where the reports go.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", min=1, help="Local processes; default: all cores.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster instead.")]
+Rounding = Annotated[str, Option(metavar="RULE", help="Of an LP solution: paper, linear or gss.")]
+Source = Annotated[Path, Argument(metavar="FILE", help="The graph, or - for standard input.")]
+Format = Annotated[str | None, Option(metavar="F", help="table, pace, mtx, metis or graphml.")]
+Threshold = Annotated[
+    float | None, Option(metavar="T", help="Pairs that score at least T are edges.")
+]
+Columns = Annotated[str | None, Option(metavar="A,B[,SCORE]", help="By name, or by number from 1.")]
+Header = Annotated[
+    bool | None, Option("--header/--no-header", help="Whether row 1 names the columns.")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1252, if not Unicode.")]
+Vertices = Annotated[
+    Path | None, Option(metavar="FILE", help="More vertices, a name on each line.")
+]
+
+
+def _reading(given: dict[str, Any]) -> "ReadOptions":
+    """The reading options among a command's arguments."""
+    from instances.read.listing import ReadOptions
+
+    announce_compiling()
+    options = {field.name: given[field.name] for field in fields(ReadOptions)}
+    return ReadOptions(**options | {"columns": given["columns"] and given["columns"].split(",")})
 
 
 def _listing(title: str, entries: dict[str, str | None]) -> str:
@@ -36,37 +70,96 @@ def run(
     epsilon: Epsilon = 0.1,
     seed: Seed = 0,
     method: Method = "mwu",
+    rounding: Rounding = "paper",
     param: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Fix a parameter of the family.")
     ] = None,
     out: Folder = Path("reports"),
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Check the theorems on random graphs, and write a report."""
     from harness.commands.run import Sweep, parse_parameters, run_sweeps
     from harness.subject import Subject
 
-    sweep = Sweep(family, n, trials, seed, parse_parameters(param or []), Subject(method, epsilon))
-    raise typer.Exit(int(run_sweeps(sweep, out) == "failed"))
+    announce_compiling()
+    sweep = Sweep(
+        family, n, trials, seed, parse_parameters(param or []), Subject(method, epsilon, rounding)
+    )
+    with closing(Spreader(workers, scheduler)) as spreader:
+        raise typer.Exit(int(run_sweeps(sweep, out, spreader) == "failed"))
 
 
 @app.command()
 def solve(
-    file: Annotated[Path, Argument(help="The graph.")],
-    method: Method = "mwu",
+    file: Source,
+    method: Method = "auto",
     epsilon: Epsilon = 0.1,
     seed: Seed = 0,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For solving.")] = None,
+    rounding: Rounding = "paper",
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For solving alone.")
+    ] = None,
+    certify: Annotated[bool, Option("--certify", help="Also prove a lower bound.")] = False,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Certify, and save the proof.")
+    ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write the clustering.")
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="The clustering: .csv, .json or .edits."),
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="The matrix: .png, .svg or .pdf.")
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+    format: Format = None,
+    threshold: Threshold = None,
+    columns: Columns = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    vertices: Vertices = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    shards: Annotated[
+        int | None, Option(metavar="K", min=1, help="For mpc: parts of the graph.")
+    ] = None,
 ) -> None:
     """Cluster a graph."""
-    from harness.commands.solve import solve_file
+    reading = _reading(locals())
+    from harness.commands.solve import Outputs, Solving, solve_file
 
-    solve_file(
-        file, output, as_json, method=method, epsilon=epsilon, seed=seed, time_limit=time_limit
+    solving = Solving(
+        method,
+        epsilon,
+        seed,
+        time_limit,
+        certify or certificate is not None,
+        workers,
+        scheduler,
+        shards,
     )
+    solve_file(file, reading, solving, Outputs(output, certificate, plot, as_json))
+
+
+@app.command()
+def check(
+    file: Source,
+    clustering: Annotated[
+        Path, Argument(help="From solve or another tool: .csv, .json or .edits.")
+    ],
+    certificate: Annotated[Path | None, Option(metavar="FILE", help="A proof from solve.")] = None,
+    format: Format = None,
+    threshold: Threshold = None,
+    columns: Columns = None,
+    header: Header = None,
+    encoding: Encoding = None,
+    vertices: Vertices = None,
+) -> None:
+    """Recompute a clustering's cost, and verify a certificate."""
+    reading = _reading(locals())
+    from harness.commands.check import check_files
+
+    raise typer.Exit(int(not check_files(file, reading, clustering, certificate)))
 
 
 @app.command(epilog=_listing("Suites", dict(SUITES)))
@@ -82,13 +175,17 @@ def bench(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name may not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         sys.exit(app(prog_name="clusterlp", standalone_mode=False))
     except typer.TyperException as error:
         cause = getattr(error, "format_message", error.__str__)()
     except OSError as error:
         cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except MemoryError:
+        cause = "the graph does not fit into memory"
     except (ValueError, ImportError) as error:
         cause = str(error)
-    note(f"error: {cause}")
+    note(f"error: {printable(cause, 1000)}")
     sys.exit(2)

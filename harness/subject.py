@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from solvers import Clustering, Graph, cluster, solve_lp
+from solvers import Clustering, Graph, solve_lp
+from solvers.api import METHODS, run_method
+from solvers.api.best import cluster_exact
+from solvers.api.request import Request, check_choice
 from solvers.model.arrays import Bools, Ints
 from solvers.model.graph import adjacency_of
 from solvers.model.point import Point, Promise
 from solvers.rounding.mixture import draw
+from solvers.rounding.rules import RULES
 
-_EXACT_SECONDS = 10  # On large line graphs a proof would take years.
+_EXACT_WORK = 3e9  # On large line graphs a proof would take years.
 
 
 class Claim(NamedTuple):
@@ -26,15 +30,21 @@ class Claim(NamedTuple):
 class Subject:
     method: str = "mwu"
     epsilon: float = 0.1
+    rule: str = "paper"
+
+    def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        Request.of(self.epsilon, 0, rule=self.rule)
 
     def solve(self, graph: Graph, seed: int) -> Claim:
         lp = solve_lp(graph, self.method, self.epsilon, seed)
-        promise = lp._promise or Promise(np.arange(graph.n), 0.0)
-        return Claim(lp._point, lp.objective, *promise)
+        return Claim(lp._point, lp.objective, *(lp._promise or Promise(np.arange(graph.n), 0.0)))
 
     def draw(self, graph: Graph, point: Point, by_clocks: Bools, rng: Generator) -> Ints:
-        return draw(adjacency_of(graph), point, by_clocks, rng)
+        return draw(adjacency_of(graph), point, by_clocks, rng, RULES[self.rule])
 
     def cluster(self, graph: Graph, seed: int) -> Clustering:
-        time_limit = _EXACT_SECONDS if self.method == "exact" else None
-        return cluster(graph, self.method, self.epsilon, seed, time_limit)
+        request = Request.of(self.epsilon, seed, rule=self.rule)
+        if self.method == "exact":
+            return cluster_exact(graph, request, _EXACT_WORK)
+        return run_method(graph, self.method, request, certify=False)

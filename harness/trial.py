@@ -23,7 +23,7 @@ from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
 
 Row = dict[str, Any]
-SOLVER_SEEDS = 3
+SOLVER_SEEDS = 2
 RANDOM_POINTS = 2
 
 
@@ -54,13 +54,16 @@ def run_trial(graph: Graph, subject: Subject, seed: int) -> Row:
     roundings = []
     for kind, point in points:
         solution = judged(point)
-        rounded = check_rounding(solution, partial(subject.draw, graph, point, rng=rng))
+        rounded = check_rounding(
+            solution, partial(subject.draw, graph, point, rng=rng), subject.rule
+        )
         checks += rounded.checks
         roundings.append(
             {
                 "point": kind,
                 "objective": round(solution.objective, 6),
                 "rounded": round(rounded.expected_cost, 6),
+                "exact": rounded.is_exact,
                 "fractional_share": round(solution.fractional_share, 6),
             }
         )

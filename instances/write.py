@@ -1,7 +1,5 @@
 """Writers. A file appears whole or not at all."""
 
-import csv
-import io
 import json
 import os
 from collections.abc import Iterator
@@ -9,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from solvers import Clustering, Graph
+from solvers import Graph
 
 
 @contextmanager
@@ -51,10 +49,3 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
 def write_pace(path: Path, graph: Graph) -> None:
     lines = [f"p cep {graph.n} {graph.m}", *(f"{u} {v}" for u, v in (graph.edges + 1).tolist())]
     write_atomically(path, "\n".join(lines) + "\n")
-
-
-def write_clustering(path: Path, graph: Graph, clustering: Clustering) -> None:
-    text = io.StringIO()
-    rows = zip(graph.names, clustering.labels.tolist(), strict=True)
-    csv.writer(text, lineterminator="\n").writerows([("vertex", "cluster"), *rows])
-    write_atomically(path, text.getvalue())

@@ -53,3 +53,14 @@ def brute_force_optimum(graph):
         )
 
     return graph.m - best_gain(tuple(range(graph.n)))
+
+
+def subset_table(graph):
+    """For every subset: its members as a 0/1 row, its gain, and whether no member should leave."""
+    members = np.arange(2**graph.n)[:, None] >> np.arange(graph.n) & 1
+    marginals = members @ (2 * matrix(graph) - 1 + np.eye(graph.n, dtype=int))
+    return (
+        members,
+        (members * marginals).sum(axis=1) // 2,
+        ((marginals > 0) | (members == 0)).all(axis=1),
+    )

@@ -2,9 +2,12 @@
 
 SUITES = {
     "mwu": "the paper's algorithm on the PACE graphs, beside leidenalg; needs --data",
+    "epsilon": "ratio, rounds and time of the paper's algorithm, for ε from 0.5 to 0.01",
     "sublinear": "queries on implicit graphs, and time beside igraph on dense ones",
     "exact": "proofs of optimality on the PACE exact track, 60 s a graph; needs --data",
     "bounds": "certified bounds on SNAP graphs, 120 s a graph; needs --data",
     "auto": "the default solver beside Leiden, Pivot and KaPoCE; needs --data",
     "scale": "the default solver on 10 million edges, on hubs, and from a cold start",
+    "mpc": "rounds, words and speed-up of the parallel algorithm; needs --data",
+    "read": "loading 10 million edges, beside pandas",
 }

@@ -52,14 +52,14 @@ def measure(data: Path | None, plot: Path) -> Findings:
     ]
     _plot(plot, summary)
     return Findings(
-        f"With the defaults the cost is {fmean(excess('default')):+.3f}% from KaPoCE's 10-second cost, in "
+        f"The default's cost is {fmean(excess('default')):+.3f}% from KaPoCE's 10-second cost, in "
         f"{total('default') / total('igraph'):.1f}× the time of igraph's Leiden, which is at "
         f"{fmean(excess('igraph')):+.2f}%",
         "Seed 0, solving alone. Leiden runs CPM at resolution 0.5 for two iterations, on one core; "
-        "clusterlp uses two. \"At igraph's time\" is a time limit of igraph's own time, and 50 ms at least. "
-        f"KaPoCE's costs were measured beforehand. The ablation averages {_ABLATION_SEEDS} seeds of the "
-        "default search; its generated graphs are geometric, planted and G(n, p), and their reference is "
-        "the full recipe's cost.",
+        "clusterlp uses two. The first row's time limit is igraph's own time, and 50 ms at least. "
+        "KaPoCE's costs were measured beforehand. The ablation gives the default search's excess "
+        f"cost over {_ABLATION_SEEDS} seeds: on PACE over KaPoCE, and on four generated graphs "
+        "(geometric, planted, G(n, p)) over the full recipe.",
         [
             Target(
                 "no costlier than igraph in its time",

@@ -25,7 +25,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
         "Proven gaps: "
         + ", ".join(f"{row['cost'] / row['bound'] - 1:.3%} on {row['source']}" for row in rows),
         f"The default method with `--certify --time-limit {LIMIT}`, seed 0. Each goal is one above the "
-        "bound self-reported by `vinhqdang/correlation_clustering`. Best known is KaPoCE's cost in 10 s.",
+        "bound self-reported by `vinhqdang/correlation_clustering`. "
+        "Best known is KaPoCE's cost in 10 s.",
         targets + safety_targets(rows, LIMIT, memory),
         {"Graphs": rows},
     )

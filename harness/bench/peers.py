@@ -25,7 +25,7 @@ def igraph_leiden(graph: Graph) -> PeerResult:
 
 
 def leidenalg_leiden(graph: Graph) -> PeerResult:
-    leidenalg = _peer("leidenalg")
+    leidenalg = optional("leidenalg")
     arguments = _as_igraph(graph), leidenalg.CPMVertexPartition
     found, seconds = timed(leidenalg.find_partition, *arguments, resolution_parameter=0.5, seed=0)
     return PeerResult(judged_cost(graph, np.array(found.membership)), seconds)
@@ -37,10 +37,10 @@ def pivot(graph: Graph) -> PeerResult:
 
 
 def _as_igraph(graph: Graph) -> Any:
-    return _peer("igraph").Graph(graph.n, graph.edges)
+    return optional("igraph").Graph(graph.n, graph.edges)
 
 
-def _peer(name: str) -> Any:
+def optional(name: str) -> Any:
     try:
         return import_module(name)
     except ImportError:

@@ -5,7 +5,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from harness.judge.rounding import RATIO, RISK
+from harness.judge.expectation import RATIOS
+from harness.judge.rounding import RISK
 from harness.judge.verdicts import TOLERANCE, Verdict, worst
 from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, figure, mark_limit
 from harness.reports.markdown import plain, save_report, table
@@ -18,17 +19,17 @@ def write_family_report(
     folder: Path, name: str, about: str, settings: dict[str, Any], command: str, rows: list[Row]
 ) -> Path:
     verdicts, epsilon = Counter(row["verdict"] for row in rows), settings["epsilon"]
-    verdict = worst(verdicts)
+    verdict, limit = worst(verdicts), RATIOS[settings["rounding"]]
     headline = ", ".join(f"{verdicts[each]:,} {each}" for each in Verdict if verdicts[each])
     fractional = sum(each["fractional_share"] > 0 for each in roundings(rows))
-    _plot(folder / f"{name}.png", rows, epsilon)
+    _plot(folder / f"{name}.png", rows, epsilon, limit)
     sections = [
         f"# {plain(name)}: {verdict}",
         f"**Instances: {headline}**, in {sum(row['checks'] for row in rows):,} checks of the method "
         f"`{settings['method']}` at ε = {epsilon}. The graphs: {about}.",
         *_open_checks(rows),
         "## Ratios",
-        _ratio_table(rows, epsilon),
+        _ratio_table(rows, epsilon, limit),
         f"LP\\* < OPT on {sum(map(has_gap, rows)):,} instances. Of the {len(roundings(rows)):,} "
         f"rounded points, {fractional:,} are fractional; the others round to themselves. "
         "Where OPT or LP\\* is known only within bounds, a ratio takes the worse end.",
@@ -46,7 +47,7 @@ def write_family_report(
 
 def _open_checks(rows: list[Row]) -> list[str]:
     entries = [
-        (check["verdict"], plain(check["name"]), plain(check["detail"]), f"`{row['replay']}`")
+        (check["verdict"], plain(check["name"]), plain(check["detail"]), plain(row["replay"]))
         for verdict in (Verdict.FAILED, Verdict.UNDECIDED)
         for row in rows
         for check in row["open_checks"]
@@ -58,21 +59,21 @@ def _open_checks(rows: list[Row]) -> list[str]:
     return [heading, table(["verdict", "check", "detail", "replay"], entries[:20])]
 
 
-def _ratio_table(rows: list[Row], epsilon: float) -> str:
+def _ratio_table(rows: list[Row], epsilon: float, limit: float) -> str:
     solver = roundings(rows, "solver")
     series: list[tuple[str, list[float], str]] = [
         ("obj / OPT", objective_ratios(rows), f"≤ {1 + epsilon:g}"),
         ("obj / LP\\*", [ratio(r["objective"], r["lp_optimum"][0]) for r in rows], "≥ 1"),
         *(
-            (f"rounded / obj, {kind}", [r["ratio"] for r in roundings(rows, kind)], f"≤ {RATIO}")
+            (f"rounded / obj, {kind}", [r["ratio"] for r in roundings(rows, kind)], f"≤ {limit}")
             for kind in POINT_KINDS
         ),
         (
             "rounded / OPT",
             [ratio(each["rounded"], each["optimum"][0]) for each in solver],
-            f"≤ {RATIO * (1 + epsilon):.4g}",
+            f"≤ {limit * (1 + epsilon):.4g}",
         ),
-        ("OPT / LP\\*", [ratio(r["optimum"][1], r["lp_optimum"][0]) for r in rows], f"≤ {RATIO}"),
+        ("OPT / LP\\*", [ratio(r["optimum"][1], r["lp_optimum"][0]) for r in rows], f"≤ {limit}"),
         ("returned cost / OPT", [ratio(r["cost"], r["optimum"][0]) for r in rows], "≥ 1"),
     ]
     return table(
@@ -103,7 +104,7 @@ def _worst_instances(rows: list[Row]) -> str:
     )
 
 
-def _plot(path: Path, rows: list[Row], epsilon: float) -> None:
+def _plot(path: Path, rows: list[Row], epsilon: float, limit: float) -> None:
     def levels(row: Row) -> tuple[float, ...]:
         values = (row["objective"], row["lp_optimum"][0], row["cost"])
         return tuple(ratio(value, row["optimum"][0]) for value in values)
@@ -120,6 +121,6 @@ def _plot(path: Path, rows: list[Row], epsilon: float) -> None:
             points = roundings(rows, kind)
             shares, ratios = ([p[key] for p in points] for key in ("fractional_share", "ratio"))
             right.plot(shares, ratios, "o", color=colour, markersize=size, alpha=0.7, label=kind)
-        mark_limit(right, RATIO, str(RATIO))
+        mark_limit(right, limit, str(limit))
         right.set(title="The rounding", xlabel="share of obj on fractional pairs")
         right.set(ylabel="expected cost / obj")

@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from harness.console import printable
 from instances.write import write_atomically, write_json
 
 FORMAT_VERSION = 1
@@ -50,9 +51,7 @@ def save_report(folder: Path, name: str, raw: dict[str, Any], sections: Iterable
     raw = {"format_version": FORMAT_VERSION, **raw, "environment": environment()}
     write_json(folder / f"{name}.json", raw)
     versions = ", ".join(f"{key} {value}" for key, value in raw["environment"].items())
-    closing = (
-        f"## Reproduce\n\n    {raw['command']}\n\nOn {versions}. Raw rows: [JSON]({name}.json)."
-    )
+    closing = f"## Reproduce\n\n    {printable(raw['command'], 5000)}\n\nOn {versions}. Raw rows: [JSON]({name}.json)."
     path = folder / f"{name}.md"
     write_atomically(path, "\n\n".join([*sections, closing]) + "\n")
     return path

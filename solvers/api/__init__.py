@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.api import best, paper, sampled
+from solvers.api import best, paper, parallel, sampled
 from solvers.api.request import Request, check_choice, check_seed
 from solvers.api.warm_up import load_prover, sample_graph
 from solvers.model.convert import as_graph, as_queries
@@ -28,6 +28,7 @@ METHODS = {
     "exact": Method(best.cluster_exact, best.solve_lp_exact),
     "mwu": Method(paper.cluster, paper.solve_lp),
     "sublinear": Method(sampled.cluster, sampled.solve_lp, as_queries),
+    "mpc": Method(parallel.cluster, parallel.solve_lp, parallel.as_graph_or_shards),
 }
 
 
@@ -38,26 +39,34 @@ def cluster(
     seed: int = 0,
     time_limit: float | None = None,
     certify: bool = False,
+    *,
+    client: Any = None,
+    shards: int | None = None,
 ) -> Clustering:
     """Partition the vertices so that few edges are cut and few non-edges lie inside a cluster.
 
     Args:
-        graph: A `Graph`, a NetworkX graph, a SciPy sparse matrix or `GraphQueries`.
-        method: "auto" for the best result; "exact" to go on until it is proven optimal; "mwu" or
-            "sublinear" for the algorithms of Cao et al., "Solving the Correlation Cluster LP in
-            Sublinear Time".
+        graph: A `Graph`, a NetworkX or igraph graph, an adjacency matrix (SciPy, NumPy, pandas),
+            pairs of names, a frame of pairs, or `GraphQueries`.
+        method: "auto" for the best result; "exact" to go on until it is proven optimal; "mwu",
+            "sublinear" or "mpc" for the algorithms of Cao et al., "Solving the Correlation Cluster
+            LP in Sublinear Time".
         epsilon: The paper's algorithms aim at an LP value within 1 + epsilon of the optimum.
         seed: The same seed gives the same result, unless the time limit cuts the run short.
         time_limit: Seconds for solving. "auto" uses them all, unless it proves its result optimal.
         certify: Also prove a lower bound on the cost of every clustering.
+        client: For "mpc", a `dask.distributed.Client`. Without one, its tasks run in this process.
+        shards: For "mpc", the number of machines that the graph is split among.
 
     >>> import networkx as nx
     >>> result = cluster(nx.petersen_graph(), certify=True)
     >>> result.cost, result.lower_bound, result.optimal
     (10, 10, True)
     """
-    request = Request.of(epsilon, seed, time_limit)
+    request = replace(Request.of(epsilon, seed, time_limit), client=client, shards=shards)
     check_choice("method", method, METHODS)
+    if method != "mpc" and (client is not None or shards is not None):
+        raise ValueError("client and shards are for the method 'mpc'")
     graph = METHODS[method].convert(graph)
     if time_limit is not None:
         warm_up(method, time_limit, certify)
@@ -102,8 +111,13 @@ def solve_lp(graph: Any, method: str = "mwu", epsilon: float = 0.1, seed: int = 
     return METHODS[method].solve_lp(graph, Request.of(epsilon, seed))
 
 
-def round_lp(graph: Any, lp: LPSolution, seed: int = 0) -> Clustering:
-    """One draw of the paper's rounding: its expected cost is at most 1.485 x `lp.objective`."""
-    graph, rng = as_graph(graph), np.random.default_rng(check_seed(seed))
+def round_lp(graph: Any, lp: LPSolution, seed: int = 0, *, rule: str = "paper") -> Clustering:
+    """One draw of the paper's rounding: its expected cost is at most 1.485 x `lp.objective`.
+
+    With `rule="linear"` a non-neighbour joins a pivot with probability 1 - x instead of 1 - x^2.
+    "gss" is the rule of García-Soriano and Schohn (arXiv 2607.27829), who claim 1.3865.
+    """
+    graph, request = as_graph(graph), Request.of(0.1, seed, rule=rule)
     point = point_on(graph.names, lp)
-    return clustering_of(graph, draw_mixture(adjacency_of(graph), point, 1, rng)[0], point)
+    labels = draw_mixture(adjacency_of(graph), point, 1, request.rng, request.rule)[0]
+    return clustering_of(graph, labels, point)

@@ -22,5 +22,5 @@ def cluster(source: Any, request: Request) -> Clustering:
     graph = as_graph(source)
     sketch = Sketch.whole(adjacency_of(graph))
     point = solve_cluster_lp(sketch, request.params, request.rng, request.deadline).point
-    draws = draw_mixture(sketch.lists, point, request.params.roundings, request.rng)
+    draws = draw_mixture(sketch.lists, point, request.params.roundings, request.rng, request.rule)
     return clustering_of(graph, best_of(draws, point, sketch.cost_shares), point)

@@ -3,12 +3,14 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from solvers.model.deadline import Deadline
 from solvers.mwu.parameters import Parameters
+from solvers.rounding.rules import RULES, Rule
 
 
 @dataclass(frozen=True)
@@ -16,11 +18,17 @@ class Request:
     params: Parameters
     rng: Generator
     deadline: Deadline
+    rule: Rule
+    client: Any = None
+    shards: int | None = None
 
     @classmethod
-    def of(cls, epsilon: float, seed: int, time_limit: float | None = None) -> "Request":
+    def of(
+        cls, epsilon: float, seed: int, time_limit: float | None = None, rule: str = "paper"
+    ) -> "Request":
+        check_choice("rounding", rule, RULES)
         rng = np.random.default_rng(check_seed(seed))
-        return cls(Parameters.from_epsilon(epsilon), rng, Deadline(time_limit))
+        return cls(Parameters.from_epsilon(epsilon), rng, Deadline(time_limit), RULES[rule])
 
 
 def check_seed(seed: int) -> int:

@@ -31,7 +31,9 @@ def cluster(source: Any, request: Request) -> Clustering:
     source = as_queries(source)
     queries = CountedQueries(source)
     sketch, solved = sample_and_solve(queries, request)
-    draws = draw_by_queries(queries, sketch, solved.point, request.params.roundings, request.rng)
+    draws = draw_by_queries(
+        queries, sketch, solved.point, request.params.roundings, request.rng, request.rule
+    )
     labels = best_of(draws, solved.point, sketch.cost_shares)
     return Clustering(
         names_of(source),

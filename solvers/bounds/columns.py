@@ -8,13 +8,12 @@ import numpy as np
 from numpy.random import Generator
 
 from solvers.bounds.proximal import Constraints, ProximalLP
-from solvers.model.arrays import Floats, Ints, Rows, Words
+from solvers.model.arrays import Floats, Ints, Rows
 from solvers.model.costs import set_gains
 from solvers.model.deadline import Deadline
-from solvers.model.kernel import kernel
 from solvers.model.randomness import new_stream
 from solvers.mwu.covering import CoveringLP
-from solvers.mwu.search import SCANNED, Workspace, grow_cluster
+from solvers.mwu.search import Workspace, small_ratio_clusters
 from solvers.mwu.sets import distinct
 
 _STEP = 0.1
@@ -68,8 +67,15 @@ class Columns:
     def improve(self, deadline: Deadline, *, prune: bool = True) -> int:
         """One round of heuristic pricing and proximal steps. Returns its work."""
         roots = np.flatnonzero(self._rng.random(len(self.prices)) < self._root_chances)
-        found, work = _violated_sets(
-            self._graph, self.prices, self._rng.permutation(roots), self._work, self._stream
+        # The paper's search by marginals, with every pair admissible.
+        found, _, work = small_ratio_clusters(
+            self._graph,
+            self.prices,
+            self._rng.permutation(roots),
+            0.0,
+            _MOST_WORK_PER_ROUND,
+            self._work,
+            self._stream,
         )
         self.add(found)
         work += self._lp.advance(np.full(len(self.prices), _STEP), _MOVES, self._stream, deadline)
@@ -78,23 +84,3 @@ class Columns:
             np.flatnonzero((self._lp.multipliers > 0) | (slack < _KEPT_SLACK) | (not prune))
         )
         return work + 200_000
-
-
-@kernel
-def _violated_sets(
-    graph: CoveringLP, prices: Floats, roots: Ints, work: Workspace, stream: Words
-) -> tuple[Rows, int]:
-    """The paper's search by marginals, at the current prices and with every pair admissible."""
-    taken, starts, items, spent = np.zeros(len(prices), np.bool_), [0], [np.int32(0)][:0], 0
-    for root in roots:
-        count, surplus = grow_cluster(graph, root, prices, taken, 0.0, work, stream)
-        spent += 200 + 8 * work.counts[SCANNED]
-        for vertex in work.members[:count]:
-            surplus -= prices[vertex]
-        if surplus > 1e-7:
-            for vertex in work.members[:count]:
-                items.append(vertex)
-            starts.append(len(items))
-        if spent > _MOST_WORK_PER_ROUND:
-            break
-    return Rows(np.array(starts), np.array(items)), spent

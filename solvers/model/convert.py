@@ -1,12 +1,14 @@
-"""Other libraries' graphs, as a `Graph`."""
+"""Other libraries' graphs, as a `Graph` or as queries."""
 
 import sys
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from solvers.model.arrays import Bools
 from solvers.model.graph import Graph, adjacency_of
 from solvers.model.queries import CountedQueries, GraphQueries, StoredQueries
 
@@ -16,14 +18,33 @@ def as_graph(source: Any) -> Graph:
         return source
     if isinstance(source, GraphQueries):
         return _from_queries(source)
-    # An object of a library's type means that the library is imported already.
-    networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
-    if networkx and isinstance(source, networkx.Graph):
-        return _from_networkx(source)
-    if sparse and sparse.issparse(source):
-        return _from_sparse(source)
+    if _is_a(source, "networkx", "Graph"):
+        edges = list(source.edges(data=True))
+        weights = [values.get("weight", values.get("sign", 1)) for *_, values in edges]
+        return _from_pairs((edge[:2] for edge in edges), weights, names=source)
+    if _is_a(source, "igraph", "Graph"):
+        weights = (
+            source.es["weight"] if "weight" in source.es.attributes() else [1] * source.ecount()
+        )
+        names = source.vs["name"] if "name" in source.vs.attributes() else None
+        ends = np.array(source.get_edgelist(), np.int64).reshape(-1, 2)
+        return Graph.from_edges(source.vcount(), ends[_positive(weights)], names=names)
+    if _is_a(source, "pandas", "DataFrame"):
+        return _from_frame(source)
+    if _is_a(source, "scipy.sparse", "sparray") or _is_a(source, "scipy.sparse", "spmatrix"):
+        return _from_matrix(source.tocsr())
+    if isinstance(source, np.ndarray):
+        is_pairs = (
+            source.ndim == 2
+            and source.shape[1] == 2
+            and (len(source) != 2 or not np.isin(source, (0, 1)).all())
+        )
+        return _from_pairs(source.tolist()) if is_pairs else _from_matrix(source)
+    if isinstance(source, Iterable) and not isinstance(source, str | bytes | Mapping):
+        return _from_pairs(source)
+    hint = "; read a file with instances.read_graph" * isinstance(source, str | PathLike)
     raise TypeError(
-        f"expected a Graph, a NetworkX graph or a SciPy sparse matrix, not {type(source).__name__}"
+        f"expected a graph, an adjacency matrix or pairs, not {type(source).__name__}{hint}"
     )
 
 
@@ -38,6 +59,27 @@ def names_of(source: Graph | GraphQueries) -> Sequence[Hashable]:
     return getattr(source, "names", range(source.n))
 
 
+def _is_a(source: Any, module: str, kind: str) -> bool:
+    """Without importing anything: an object of a library's type means that it is imported."""
+    return module in sys.modules and isinstance(source, getattr(sys.modules[module], kind))
+
+
+def _positive(weights: Any) -> Bools:
+    """Signs and zeros are understood. Any other weight is lost, and the caller is told."""
+    try:
+        values = np.asarray(weights, np.float64)
+    except (TypeError, ValueError):
+        raise ValueError("edge weights must be numbers") from None
+    if np.isnan(values).any():
+        raise ValueError("an edge weight is missing (NaN)")
+    if not np.isin(values, (-1, 0, 1)).all():
+        message = (
+            "weights are ignored: each pair of positive weight is an edge; apply a threshold first"
+        )
+        warnings.warn(message, stacklevel=2)
+    return values > 0
+
+
 def _from_queries(source: GraphQueries) -> Graph:
     queries, vertices = CountedQueries(source), np.arange(source.n, dtype=np.int32)
     edges = [
@@ -47,22 +89,33 @@ def _from_queries(source: GraphQueries) -> Graph:
     return Graph.from_edges(source.n, np.vstack(edges), names=names_of(source))
 
 
-def _from_networkx(source: Any) -> Graph:
-    index = {name: vertex for vertex, name in enumerate(source)}
-    if any(weight != 1 for *_, weight in source.edges(data="weight", default=1)):
-        _warn_of_weights()
-    edges = [(index[tail], index[head]) for tail, head in source.edges()]
-    return Graph.from_edges(len(index), edges, names=list(index))
+def _from_matrix(matrix: Any, names: Sequence[Hashable] | None = None) -> Graph:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+    ends = np.column_stack(matrix.nonzero())
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    weights: Any = np.asarray(matrix[ends[:, 0], ends[:, 1]]).ravel() if len(ends) else []
+    return Graph.from_edges(matrix.shape[0], ends[_positive(weights)], names=names)
 
 
-def _from_sparse(source: Any) -> Graph:
-    if source.ndim != 2 or source.shape[0] != source.shape[1]:
-        raise ValueError(f"an adjacency matrix must be square, not of shape {source.shape}")
-    entries = source.tocsr().tocoo()
-    if not np.isin(entries.data, (0, 1)).all():
-        _warn_of_weights()
-    return Graph.from_edges(source.shape[0], np.column_stack(entries.coords)[entries.data > 0])
+def _from_frame(frame: Any) -> Graph:
+    if frame.index.equals(frame.columns) and frame.shape != (2, 2):
+        return _from_matrix(frame.to_numpy(), frame.index.tolist())
+    if frame.shape[1] not in (2, 3) or frame.isna().to_numpy().any():
+        raise ValueError(
+            "a frame of pairs needs two columns, or a third of signs, and no missing value"
+        )
+    first, second, *weights = (frame.iloc[:, column].tolist() for column in range(frame.shape[1]))
+    return _from_pairs(zip(first, second, strict=True), *weights)
 
 
-def _warn_of_weights() -> None:
-    warnings.warn("edge weights are ignored: each edge counts as 1", stacklevel=5)
+def _from_pairs(pairs: Iterable[Any], weights: Any = None, names: Iterable[Hashable] = ()) -> Graph:
+    index, ends = {name: vertex for vertex, name in enumerate(names)}, []
+    for pair in pairs:
+        if isinstance(pair, str | bytes) or not hasattr(pair, "__len__") or len(pair) != 2:
+            raise ValueError(f"expected a pair of vertices, not {pair!r}")
+        ends.append([index.setdefault(name, len(index)) for name in pair])
+    edges = np.array(ends, np.int64).reshape(-1, 2)
+    return Graph.from_edges(
+        len(index), edges if weights is None else edges[_positive(weights)], names=list(index)
+    )

@@ -32,8 +32,11 @@ class Deadline:
     def expire(self) -> None:
         self._end = -math.inf
 
-    def share(self, fraction: float) -> "Deadline":
-        """A deadline after this part of the time that is left. It also ends with this one."""
-        inner = Deadline()
-        inner._end, inner._outer = time.monotonic() + fraction * self.left, self
+    def within(self, seconds: float | None) -> "Deadline":
+        """A deadline this long from now, which also ends with this one."""
+        inner = Deadline(seconds)
+        inner._outer = self
         return inner
+
+    def share(self, fraction: float) -> "Deadline":
+        return self.within(max(fraction * self.left, 1e-9))

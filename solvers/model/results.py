@@ -45,6 +45,7 @@ class Clustering:
     estimated_cost: float | None = None
     queries: int | None = None
     _certificate: Any = None
+    _usage: Any = None  # the rounds and words of the MPC method
 
     @cached_property
     def cost(self) -> int:

@@ -36,11 +36,10 @@ class CoveringLP(NamedTuple):
 def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, CoveringLP]:
     """The settled atoms, the vertices of the open ones, and the LP over the latter.
 
-    An atom is a cluster of its own when nothing could join it: it has no candidate, or so little
-    cross cost that no vertex can be adjacent to over half of it.
+    An atom with no candidate is a cluster of its own too.
     """
     sizes = pre.atoms.sizes
-    is_open = (pre.cross > sizes / 2) & ((sizes == 1) | (pre.candidates.sizes > 0))
+    is_open = is_worth_opening(pre.cross, sizes) & ((sizes == 1) | (pre.candidates.sizes > 0))
     large, single = np.flatnonzero(is_open & (sizes > 1)), np.flatnonzero(is_open & (sizes == 1))
     homes = _least_neighbours(sketch)[pre.atoms.items[pre.atoms.starts[single]]]
     order = np.concatenate([large, single[np.argsort(homes, kind="stable")]])
@@ -67,6 +66,11 @@ def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, 
     return pre.atoms.take(np.flatnonzero(~is_open)), vertices, covering
 
 
+def is_worth_opening(cross: Floats, sizes: Ints) -> Bools:
+    """With less cross cost than this, no vertex is adjacent to over half of the atom."""
+    return cross > sizes / 2
+
+
 def _least_neighbours(sketch: Sketch) -> Ints:
     """The members of a cluster tend to share theirs, so sorting by it keeps them close in memory."""
     least, has_any = np.arange(len(sketch.degrees)), sketch.seen.sizes > 0
@@ -74,9 +78,9 @@ def _least_neighbours(sketch: Sketch) -> Ints:
     return least[least]
 
 
-def prices_at(lp: CoveringLP, weights: Floats) -> Floats:
+def prices_at(cross: Floats, weights: Floats) -> Floats:
     """cover(K) - w(K), which a set's gain must pay. At 0 the atom has a small ratio on its own."""
-    return np.maximum(1.5 * lp.cross - weights, 0.0)
+    return np.maximum(1.5 * cross - weights, 0.0)
 
 
 @lean_kernel

@@ -34,7 +34,7 @@ class QueueFinder:
         found, chosen = _drain_queue(
             self._lp,
             weights,
-            prices_at(self._lp, weights),
+            prices_at(self._lp.cross, weights),
             self._recent.family,
             roots,
             self._by_sampling,

@@ -25,6 +25,10 @@ class Parameters:
     memory: int = 8  # rounds for which a used cluster is offered again
     slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
     roundings: int = 8
+    parallel_searches: int = 3  # rounds of searches for one family in the MPC model
+    trials: int = 3  # after each of them
+    trial_share: float = 0.9  # of the centres that a trial draws
+    marking_passes: int = 3
 
     @classmethod
     def from_epsilon(cls, epsilon: float) -> "Parameters":
@@ -46,6 +50,11 @@ class Parameters:
     def delta(self) -> float:
         """Each nonzero coordinate of the solution is at least this."""
         return 1 / self.averaged_rounds
+
+    def capacities(self, rounds: int) -> list[int]:
+        """For each slack, how many uses in `rounds` rounds count as covering an atom once."""
+        found = {max(1, round((1 - slack) * self.family_mass * rounds)) for slack in self.slacks}
+        return sorted(found, reverse=True)
 
     def sample_size(self, n: int) -> int:
         """Queries for each vertex in the sublinear model."""

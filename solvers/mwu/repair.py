@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.model.arrays import Floats, Ints, Rows
 from solvers.model.kernel import kernel
+from solvers.model.point import Point
 from solvers.mwu.covering import CoveringLP, gain_of
-from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family, distinct
 
 
@@ -17,36 +17,39 @@ class Packing(NamedTuple):
     sets: Rows
     copies: Ints
     capacity: int
-    gain: float
 
 
-def trim_to_partition(
-    lp: CoveringLP, family: Family, uses: Ints, rounds: int, params: Parameters
-) -> Packing:
-    """Scale the average up by 1 / (1 - slack), trim what is covered too often, fill the rest.
+def trim_to_partition(lp: CoveringLP, family: Family, uses: Ints, capacities: list[int]) -> Packing:
+    """Scale `uses` by 1 / capacity, trim what is covered too often, and fill the rest.
 
-    `uses` counts each set over `rounds` rounds. The cheapest outcome over the slacks is kept.
+    The cheapest outcome over the capacities is kept.
     """
-    capacities = {max(1, round((1 - s) * params.family_mass * rounds)) for s in params.slacks}
     # One order for all atoms, so that a cluster's members leave the same sets.
-    order = np.argsort(-uses, kind="stable")
-    packings = (
-        _packing(lp, family, uses, order, capacity) for capacity in sorted(capacities, reverse=True)
-    )
-    return max(packings, key=lambda packing: round(packing.gain, 9))
+    order, nodes = np.argsort(-uses, kind="stable"), len(lp.sizes)
+
+    def attempt(capacity: int) -> tuple[float, Rows, Ints, int]:
+        trimmed, copies, gains = _trim(lp, family, uses, order, np.full(nodes, capacity))
+        return round(float(gains @ copies) / capacity, 9), trimmed, copies, capacity
+
+    _, trimmed, copies, capacity = max(map(attempt, capacities), key=lambda outcome: outcome[0])
+    return filled(trimmed, copies, nodes, capacity)
 
 
-def _packing(lp: CoveringLP, family: Family, uses: Ints, order: Ints, capacity: int) -> Packing:
-    room = np.full(len(lp.sizes), capacity)
-    trimmed, copies, gains = _trim(lp, family, uses, order, room)
+def filled(trimmed: Rows, copies: Ints, nodes: int, capacity: int) -> Packing:
+    """Merge equal sets, and cover what is still short with lone atoms."""
     firsts, numbers = distinct(trimmed)
+    room = capacity - np.bincount(trimmed.items, copies[trimmed.owners], nodes).astype(np.int64)
     short = np.flatnonzero(room)
     return Packing(
         Rows.stack(trimmed.take(firsts), Rows.from_sizes(np.ones_like(short), short)),
         np.concatenate([np.bincount(numbers, copies).astype(np.int64), room[short]]),
         capacity,
-        float((gains * copies).sum()) / capacity,
     )
+
+
+def as_point(packing: Packing, settled: Rows, open_atoms: Rows) -> Point:
+    fractional = Point(packing.sets.expand(open_atoms), packing.copies / packing.capacity)
+    return Point.stack(Point(settled, np.ones(settled.height)), fractional)
 
 
 @kernel

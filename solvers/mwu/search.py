@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.model.arrays import Bools, Floats, Ints, Words
-from solvers.model.kernel import at, lean_kernel
+from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.model.kernel import at, kernel, lean_kernel
 from solvers.model.randomness import below, uniform
 from solvers.mwu.covering import CoveringLP
 from solvers.precluster.admissible import degree_similar, is_admissible
@@ -51,6 +51,36 @@ class Workspace(NamedTuple):
 
 
 MEMBERS, TOUCHED, CANDIDATES, SCANNED = range(4)
+
+
+@kernel
+def small_ratio_clusters(
+    lp: CoveringLP,
+    prices: Floats,
+    roots: Ints,
+    similarity: float,
+    budget: int,
+    work: Workspace,
+    stream: Words,
+) -> tuple[Rows, Floats, int]:
+    """The clusters around these roots whose gain exceeds their prices, their gains, and the work.
+
+    Nodes of infinite price are left out. It stops early past `budget`.
+    """
+    taken, starts, items, gains, spent = np.isinf(prices), [0], [np.int32(0)][:0], [0.0][:0], 0
+    for root in roots:
+        if taken[root] or spent > budget:
+            continue
+        count, gain = grow_cluster(lp, root, prices, taken, similarity, work, stream)
+        spent, price = spent + 200 + 8 * work.counts[SCANNED], 1e-7
+        for node in work.members[:count]:
+            price += prices[node]
+        if gain > price:
+            for node in work.members[:count]:
+                items.append(node)
+            starts.append(len(items))
+            gains.append(gain)
+    return Rows(np.array(starts), np.array(items)), np.array(gains), spent
 
 
 @lean_kernel

@@ -2,17 +2,16 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints
+from solvers.model.arrays import Floats, Ints
 from solvers.model.deadline import Deadline
 from solvers.model.point import Point, Promise
 from solvers.model.sketch import Sketch
-from solvers.mwu.covering import CoveringLP, reduce_to_covering
+from solvers.mwu.covering import reduce_to_covering
 from solvers.mwu.family import QueueFinder
 from solvers.mwu.parameters import Parameters
-from solvers.mwu.repair import trim_to_partition
+from solvers.mwu.repair import as_point, trim_to_partition
 from solvers.mwu.sets import Family, Tally
 from solvers.mwu.weights import FamilyFinder, weight_rounds
 from solvers.precluster.preclustering import precluster
@@ -29,21 +28,21 @@ def solve_cluster_lp(
 ) -> Solved:
     preclustering = precluster(sketch, params.looseness, params.similarity, rng)
     settled, open_atoms, lp = reduce_to_covering(sketch, preclustering)
-    family, uses, rounds = average_rounds(lp, QueueFinder(lp, params, rng), params, deadline)
-    packing = trim_to_partition(lp, family, uses, rounds, params)
-    fractional = Point(packing.sets.expand(open_atoms), packing.copies / packing.capacity)
-    point = Point.stack(Point(settled, np.ones(settled.height)), fractional)
+    family, uses, rounds = average_rounds(lp.cross, QueueFinder(lp, params, rng), params, deadline)
+    point = as_point(
+        trim_to_partition(lp, family, uses, params.capacities(rounds)), settled, open_atoms
+    )
     return Solved(point, Promise(preclustering.labels, params.delta), settled.items)
 
 
 def average_rounds(
-    lp: CoveringLP, find_family: FamilyFinder, params: Parameters, deadline: Deadline
+    cross: Floats, find_family: FamilyFinder, params: Parameters, deadline: Deadline
 ) -> tuple[Family, Ints, int]:
     """How often each set was used once the weights had settled, and over how many rounds."""
     tally = Tally()
-    if len(lp.links.items):
+    if len(cross):
         first_averaged = params.rounds - params.averaged_rounds
-        for number, played in enumerate(weight_rounds(lp, find_family, params)):
+        for number, played in enumerate(weight_rounds(cross, find_family, params)):
             if number >= first_averaged or deadline.passed:
                 tally.add(played.family)
                 if deadline.passed:

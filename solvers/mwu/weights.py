@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import Bools, Floats
-from solvers.mwu.covering import CoveringLP, prices_at
+from solvers.mwu.covering import prices_at
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family
 
@@ -21,18 +21,18 @@ class Round(NamedTuple):
     step: float
 
 
-def weight_rounds(lp: CoveringLP, find_family: FamilyFinder, params: Parameters) -> Iterator[Round]:
+def weight_rounds(cross: Floats, find_family: FamilyFinder, params: Parameters) -> Iterator[Round]:
     """Run the rounds. A round's point is 1 / family_mass on each set of its family.
 
     cover(OPT) lies between d_cross(V) and 1.5 d_cross(V). R starts at the lower end and takes the
     weights' own update, so it rises while the family covers less than `family_mass` of the weight
     and falls while it covers more.
     """
-    guess = float(lp.cross.sum())
-    shares = lp.cross / guess
+    guess = float(cross.sum())
+    shares = cross / guess
     for round_number in range(params.rounds):
         family = find_family(guess * shares)
-        covered = prices_at(lp, guess * shares) == 0
+        covered = prices_at(cross, guess * shares) == 0
         covered[family.sets.items] = True
         step = params.step(round_number)
         yield Round(guess, shares, family, covered, step)

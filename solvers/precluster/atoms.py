@@ -4,6 +4,8 @@ This is the agreement algorithm of Cohen-Addad et al., "Correlation clustering i
 parallel rounds" (ICML 2021). Each vertex tests a bounded number of its edges, so the time is linear.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.random import Generator
 
@@ -17,25 +19,49 @@ EDGE_TESTS = 16
 
 
 def find_atoms(sketch: Sketch, looseness: float, rng: Generator) -> Ints:
-    """Label each vertex with its atom; a vertex outside all atoms has a label of its own.
+    """Label each vertex with its atom; a vertex outside all atoms has a label of its own."""
+    n, stream = len(sketch.degrees), new_stream(rng)
+    light, sizes = np.zeros(n, bool), _neighbourhood_sizes(sketch)
+    heavy_pairs = agreeing_pairs(sketch, sizes, np.arange(n), light, False, looseness, stream)
+    light_pairs = agreeing_pairs(
+        sketch, sizes, np.flatnonzero(light), light, True, looseness, stream
+    )
+    labels = component_labels(n, *np.hstack([heavy_pairs, light_pairs]))
+    return drop_loose_members(sketch.cost_shares, labels, looseness)
 
-    lambda is `looseness`. beta is half as large again, since two members differ in the
-    disagreements of both.
+
+def agreeing_pairs(
+    sketch: Sketch,
+    sizes: Floats,
+    vertices: Ints,
+    light: Bools,
+    attaching: bool,
+    looseness: float,
+    stream: Words,
+) -> Ints:
+    """The tested edges that stay, as two rows of ends. `sizes` are those of closed neighbourhoods.
+
+    Without `attaching`, the vertices that lose too many are marked `light`. With it, each vertex
+    looks for one heavy partner. lambda is `looseness`; beta is half as large again, since two
+    members differ in the disagreements of both.
     """
-    partners = _agreeing_neighbours(sketch, 1.5 * looseness, looseness, new_stream(rng))
-    tails, tests = np.nonzero(partners >= 0)
-    labels = component_labels(len(partners), tails, partners[tails, tests])
-    return drop_loose_members(sketch, labels, looseness)
+    partners = _test_edges(
+        sketch, sizes, vertices, light, attaching, 1.5 * looseness, looseness, stream
+    )
+    rows, tests = np.nonzero(partners >= 0)
+    return np.vstack([vertices[rows], partners[rows, tests]])
 
 
-def drop_loose_members(sketch: Sketch, labels: Ints, looseness: float) -> Ints:
+def drop_loose_members(
+    cost_shares: Callable[[Ints], Floats], labels: Ints, looseness: float
+) -> Ints:
     """Enforce what the paper assumes of an atom, as a chain of agreements can drift far.
 
     A member may disagree with at most `looseness` x |K| vertices, inside and outside together.
     Members past that leave; an atom that still has one after a few rounds of this is dissolved.
     """
     for dissolve in (False, False, True):
-        loose = 2 * sketch.cost_shares(labels) > looseness * np.bincount(labels)[labels]
+        loose = 2 * cost_shares(labels) > looseness * np.bincount(labels)[labels]
         labels, changed = _separate(labels, loose, dissolve)
         if not changed:
             break
@@ -52,42 +78,48 @@ def _separate(labels: Ints, loose: Bools, dissolve: bool) -> tuple[Ints, bool]:
 
 
 @kernel
-def _agreeing_neighbours(sketch: Sketch, beta: float, share: float, stream: Words) -> Ints:
-    """For each vertex, the ends of its tested edges that stay, and -1 for the others."""
-    seen, n = sketch.seen, len(sketch.degrees)
-    partners = np.full((n, EDGE_TESTS), -1, np.int32)
-    light, marked, sizes = np.zeros(n, np.bool_), np.zeros(n), np.empty(n)
-    for vertex in range(n):
-        sizes[vertex] = _mass_around(seen, vertex, sketch.masses)
-    # First each vertex learns whether it is light; then the light ones look for a heavy partner.
-    for attaching in (False, True):
-        for vertex in range(n):
-            if attaching and not light[vertex]:
+def _neighbourhood_sizes(sketch: Sketch) -> Floats:
+    sizes = np.empty(len(sketch.degrees))
+    for vertex in range(len(sizes)):
+        sizes[vertex] = _mass_around(sketch.seen, vertex, sketch.masses)
+    return sizes
+
+
+@kernel
+def _test_edges(
+    sketch: Sketch,
+    sizes: Floats,
+    vertices: Ints,
+    light: Bools,
+    attaching: bool,
+    beta: float,
+    share: float,
+    stream: Words,
+) -> Ints:
+    seen, marked = sketch.seen, np.zeros(len(sizes))
+    partners = np.full((len(vertices), EDGE_TESTS), -1, np.int32)
+    for row, vertex in enumerate(vertices):
+        neighbours = seen.items[seen.starts[vertex] : seen.starts[vertex + 1]]
+        _mark_around(sketch, vertex, marked, 1.0)
+        tests, lost = min(len(neighbours), EDGE_TESTS), 0
+        for test in range(tests):
+            other = neighbours[test if tests == len(neighbours) else below(stream, len(neighbours))]
+            if attaching and light[other]:
                 continue
-            neighbours = seen.items[seen.starts[vertex] : seen.starts[vertex + 1]]
-            _mark_around(sketch, vertex, marked, 1.0)
-            tests, lost = min(len(neighbours), EDGE_TESTS), 0
-            for test in range(tests):
-                other = neighbours[
-                    test if tests == len(neighbours) else below(stream, len(neighbours))
-                ]
-                if attaching and light[other]:
-                    continue
-                # |N[u] xor N[v]| < beta max(|N[u]|, |N[v]|); the sizes alone may refute it.
-                limit = beta * max(sizes[vertex], sizes[other])
-                if abs(sizes[vertex] - sizes[other]) < limit and (
-                    sizes[vertex] + sizes[other] - 2 * _mass_around(seen, other, marked) < limit
-                ):
-                    partners[vertex, test] = other
-                    if attaching:
-                        break
-                elif not attaching:
-                    lost += 1
-                    if lost > share * tests:
-                        light[vertex] = True
-                        partners[vertex, :] = -1
-                        break
-            _mark_around(sketch, vertex, marked, 0.0)
+            # |N[u] xor N[v]| < beta max(|N[u]|, |N[v]|); the sizes alone may refute it.
+            limit = beta * max(sizes[vertex], sizes[other])
+            if abs(sizes[vertex] - sizes[other]) < limit and (
+                sizes[vertex] + sizes[other] - 2 * _mass_around(seen, other, marked) < limit
+            ):
+                partners[row, test] = other
+                if attaching:
+                    break
+            elif not attaching:
+                lost += 1
+                if lost > share * tests:
+                    light[vertex], partners[row, :] = True, -1
+                    break
+        _mark_around(sketch, vertex, marked, 0.0)
     return partners
 
 

@@ -1,4 +1,4 @@
-"""The 1.485 mixture of the two roundings, and the best of several draws."""
+"""The mixture of the two roundings, and the best of several draws."""
 
 from collections.abc import Callable
 
@@ -12,23 +12,26 @@ from solvers.model.randomness import new_stream
 from solvers.model.results import renumber
 from solvers.rounding.clocks import round_by_clocks
 from solvers.rounding.pivots import PivotState, round_by_pivots
+from solvers.rounding.rules import PAPER, Rule
 
-RATIO = 1.485
 
-
-def choose_clocks(count: int, rng: Generator) -> Bools:
+def choose_clocks(count: int, rng: Generator, rule: Rule = PAPER) -> Bools:
     """For each draw of the mixture, whether it is cluster-based."""
-    return rng.random(count) < RATIO / 2
+    return rng.random(count) < rule.ratio / 2
 
 
-def draw_mixture(adjacency: Rows, point: Point, count: int, rng: Generator) -> Ints:
+def draw_mixture(
+    adjacency: Rows, point: Point, count: int, rng: Generator, rule: Rule = PAPER
+) -> Ints:
     """`count` independent clusterings, a row of labels each."""
-    return draw(adjacency, point, choose_clocks(count, rng), rng)
+    return draw(adjacency, point, choose_clocks(count, rng, rule), rng, rule)
 
 
-def draw(adjacency: Rows, point: Point, by_clocks: Bools, rng: Generator) -> Ints:
+def draw(
+    adjacency: Rows, point: Point, by_clocks: Bools, rng: Generator, rule: Rule = PAPER
+) -> Ints:
     """A clustering for each entry: cluster-based where it is true, else pivot-based."""
-    state = PivotState.for_point(point, adjacency.height)
+    state = PivotState.for_point(point, adjacency.height, rule)
     return _draw(adjacency, state, by_clocks, new_stream(rng))
 
 

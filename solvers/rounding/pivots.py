@@ -9,12 +9,11 @@ from solvers.model.graph import row_holds, transpose
 from solvers.model.kernel import lean_kernel
 from solvers.model.point import Point
 from solvers.model.randomness import shuffle, uniform
-
-SHORT_EDGE, LONG_EDGE = 0.40, 0.57
-_TIE = 1e-9  # A sum of weights that should equal a threshold may miss it in floating point.
+from solvers.rounding.rules import Rule, join_chance
 
 
 class PivotState(NamedTuple):
+    rule: int
     point: Point
     sets_of: Rows
     order: Ints
@@ -23,20 +22,17 @@ class PivotState(NamedTuple):
     in_drawn_set: Bools
 
     @classmethod
-    def for_point(cls, point: Point, n: int) -> "PivotState":
+    def for_point(cls, point: Point, n: int, rule: Rule) -> "PivotState":
         order, reached = np.arange(n, dtype=np.int32), np.empty(n, np.int32)
-        return cls(point, transpose(point.sets, n), order, reached, np.zeros(n), np.zeros(n, bool))
-
-
-@lean_kernel
-def join_chance(is_edge: bool, distance: float, in_drawn_set: bool) -> float:
-    if not is_edge:
-        return 1 - distance**2
-    if distance <= SHORT_EDGE + _TIE:
-        return 1.0
-    if distance <= LONG_EDGE + _TIE:
-        return 1.0 if in_drawn_set else 0.0
-    return 1 - distance
+        return cls(
+            rule.code,
+            point,
+            transpose(point.sets, n),
+            order,
+            reached,
+            np.zeros(n),
+            np.zeros(n, bool),
+        )
 
 
 @lean_kernel
@@ -81,7 +77,7 @@ def open_pivot(state: PivotState, pivot: int, stream: Words, labels: Ints) -> in
 def decide(
     state: PivotState, pivot: int, vertex: int, is_edge: bool, stream: Words, labels: Ints
 ) -> None:
-    chance = join_chance(is_edge, 1 - state.together[vertex], state.in_drawn_set[vertex])
+    chance = join_chance(state.rule, is_edge, state.together[vertex], state.in_drawn_set[vertex])
     if uniform(stream) < chance:
         labels[vertex] = pivot
     state.together[vertex], state.in_drawn_set[vertex] = 0.0, False

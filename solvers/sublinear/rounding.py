@@ -11,23 +11,26 @@ from solvers.model.randomness import new_stream
 from solvers.model.sketch import Sketch
 from solvers.rounding.mixture import choose_clocks, draw
 from solvers.rounding.pivots import PivotState, decide, open_pivot, pivot_on_known_list
+from solvers.rounding.rules import Rule
 
 
 def draw_by_queries(
-    queries: CountedQueries, sketch: Sketch, point: Point, count: int, rng: Generator
+    queries: CountedQueries, sketch: Sketch, point: Point, count: int, rng: Generator, rule: Rule
 ) -> Ints:
-    by_clocks = choose_clocks(count, rng)
+    by_clocks = choose_clocks(count, rng, rule)
     if sketch.is_whole:
-        return draw(sketch.lists, point, by_clocks, rng)
+        return draw(sketch.lists, point, by_clocks, rng, rule)
     draws = np.empty((count, queries.n), np.int32)
     draws[by_clocks] = draw(sketch.lists, point, by_clocks[by_clocks], rng)  # Clocks read no edge.
     for row in np.flatnonzero(~by_clocks):
-        draws[row] = pivot_by_queries(queries, sketch, point, rng)
+        draws[row] = pivot_by_queries(queries, sketch, point, rng, rule)
     return draws
 
 
-def pivot_by_queries(queries: CountedQueries, sketch: Sketch, point: Point, rng: Generator) -> Ints:
-    state, stream = PivotState.for_point(point, queries.n), new_stream(rng)
+def pivot_by_queries(
+    queries: CountedQueries, sketch: Sketch, point: Point, rng: Generator, rule: Rule
+) -> Ints:
+    state, stream = PivotState.for_point(point, queries.n, rule), new_stream(rng)
     rng.shuffle(state.order)
     labels, position = np.full(queries.n, -1, np.int32), 0
     while True:

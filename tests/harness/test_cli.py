@@ -30,7 +30,7 @@ def test_every_family_passes(cli, options):
 def test_a_failure_is_saved_and_replays(cli, monkeypatch):
     honest = Subject.solve
     monkeypatch.setattr(Subject, "solve", lambda *args: honest(*args)._replace(objective=-1))
-    status, _, errors = cli("run --family gnp --n 8 --trials 2 --seed 5 --param p=0.5")
+    status, _, errors = cli("run --family gnp --n 8 --trials 2 --seed 5 --param p=0.5 --workers 1")
     assert status == 1
     row = json.loads(Path("reports/gnp.json").read_text())["rows"][1]
     assert read_graph(Path("reports/failures/gnp-6.gr")).m == row["m"]

@@ -41,7 +41,7 @@ def test_each_family_is_disjoint_and_of_small_ratio():
     _, atoms, lp = reduce_to_covering(sketch, precluster(sketch, 0.3, 0.05, rng))
     assert lp.sizes.max() > 1
     shares = []
-    for played in weight_rounds(lp, QueueFinder(lp, params, rng), params):
+    for played in weight_rounds(lp.cross, QueueFinder(lp, params, rng), params):
         nodes = played.family.sets
         assert len(set(nodes.items)) == len(nodes.items)
         sets = nodes.expand(atoms)

@@ -14,6 +14,7 @@ from solvers.model.queries import CountedQueries
 from solvers.model.sketch import Sketch, degrees_inside
 from solvers.mwu.covering import gain_of, reduce_to_covering
 from solvers.precluster.preclustering import precluster
+from solvers.rounding.rules import PAPER
 from solvers.sublinear.landmarks import sample_sketch
 from solvers.sublinear.rounding import pivot_by_queries
 from tests.support import cost_of, family
@@ -139,6 +140,6 @@ def test_unread_pivots_ask_for_their_edges(is_edge, chance):
     unread = Sketch(np.ones(4000, int), np.zeros(4000), nothing, nothing)
     sets = Rows.from_lists([*pairs, *np.arange(4000)[:, None]])
     point = Point(sets, np.where(sets.sizes == 2, 0.2, 0.8))
-    labels = pivot_by_queries(queries, unread, point, np.random.default_rng(0))
+    labels = pivot_by_queries(queries, unread, point, np.random.default_rng(0), PAPER)
     assert queries.count == 2000
     assert (labels[::2] == labels[1::2]).mean() == pytest.approx(chance, abs=0.04)

@@ -6,24 +6,16 @@ tries each vertex as the first of such a set, and each size.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from harness.judge.certificate.reading import require
+from harness.judge.compiled import compiled
 from harness.judge.definitions import Array
 
 _ROOTS_AT_ONCE = 16
 _MOST_CANDIDATES = 20_000
-
-
-def _compiled(function: Any) -> Any:
-    dispatcher = njit(nogil=True)(function)
-    with suppress(RuntimeError):  # No folder is writable.
-        dispatcher.enable_caching()
-    return dispatcher
 
 
 def check_prices(adjacency: Any, prices: Array, scale: int) -> None:
@@ -46,7 +38,7 @@ def check_prices(adjacency: Any, prices: Array, scale: int) -> None:
             pool.shutdown(cancel_futures=True)
 
 
-@_compiled
+@compiled
 def _faults(starts: Array, ends: Array, prices: Array, scale: int, first: int, last: int) -> int:
     tally = np.zeros(len(prices), np.int32)
     for root in range(first, last):
@@ -88,7 +80,7 @@ def _faults(starts: Array, ends: Array, prices: Array, scale: int, first: int, l
     return 0
 
 
-@_compiled
+@compiled
 def _has_violated_set(matrix: Array, prices: Array, scale: int, size: int) -> bool:
     """Depth first. At each depth the first vertices of `kept` are chosen and the others open."""
     n = len(prices)
@@ -160,7 +152,7 @@ def _has_violated_set(matrix: Array, prices: Array, scale: int, size: int) -> bo
     return False
 
 
-@_compiled
+@compiled
 def _drop(matrix: Array, row: Array, inside: Array, around: Array, count: int, slot: int) -> int:
     for other in range(count):
         around[other] -= matrix[row[slot], row[other]]

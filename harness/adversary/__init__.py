@@ -1,0 +1,1 @@
+"""Search for the inputs on which the solver and the roundings do worst."""

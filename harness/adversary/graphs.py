@@ -1,0 +1,64 @@
+"""Graphs that are hard for the LP solver: a small pattern whose vertices are blown up into groups.
+
+Groups make hubs, near-cliques and twins a single step away, where edge flips would need hundreds.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+from numpy.random import Generator
+
+from harness.judge.definitions import Array, disagreements
+from harness.reports.ratios import ratio
+from solvers import Graph, cluster, solve_lp
+
+_MOST_GROUPS, _MOST_VERTICES = 9, 120
+_SEEDS = 3
+
+
+@dataclass(frozen=True)
+class BlowUp:
+    pattern: Array  # upper triangle; the diagonal says whether a group is a clique
+    sizes: Array
+
+    @classmethod
+    def random(cls, rng: Generator) -> "BlowUp":
+        count = rng.integers(3, _MOST_GROUPS + 1)
+        return cls(
+            rng.random((count, count)) < rng.uniform(0.2, 0.7),
+            rng.choice([1, 1, 1, 2, 4, 12], count),
+        )
+
+    @property
+    def graph(self) -> Graph:
+        group = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return Graph.from_edges(
+            len(group), np.argwhere(np.triu(self.pattern[np.ix_(group, group)], 1))
+        )
+
+    def mutated(self, rng: Generator) -> "BlowUp":
+        pattern, sizes = self.pattern.copy(), self.sizes.copy()
+        first, second = np.sort(rng.integers(len(sizes), size=2))
+        if rng.random() < 0.5:
+            pattern[first, second] ^= True
+        else:
+            group = rng.integers(len(sizes))
+            sizes[group] = max(0, round(sizes[group] * rng.uniform(0.5, 2)) + rng.integers(-1, 2))
+        return BlowUp(pattern, sizes) if sizes.sum() <= _MOST_VERTICES else self
+
+    def smaller(self) -> Iterator["BlowUp"]:
+        for group in np.flatnonzero(self.sizes):
+            for size in sorted({0, self.sizes[group] // 2, self.sizes[group] - 1}):
+                yield BlowUp(
+                    self.pattern, np.where(np.arange(len(self.sizes)) == group, size, self.sizes)
+                )
+
+
+def objective_ratio(graph: Graph, method: str, epsilon: float) -> float:
+    """Mean obj over the best cost that local search finds, so at most the true obj / OPT."""
+    best = int(disagreements(graph.edges, cluster(graph).labels[None])[0])
+    return ratio(
+        fmean(solve_lp(graph, method, epsilon, seed).objective for seed in range(_SEEDS)), best
+    )

@@ -1,0 +1,83 @@
+"""Graphs with feasible points that are hard for a rounding."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from harness.judge.definitions import Array, FractionalClustering
+from harness.judge.expectation import expected_mixture_cost
+from harness.reports.ratios import ratio
+
+_MOST_VERTICES, _MOST_SETS = 7, 7
+_LEAST_WEIGHT = 0.005  # Smaller ones only creep along a limit that the ratio has at 0.
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """Any weighted sets: scaled to fit, and filled up with singletons, they are a feasible point."""
+
+    adjacent: Array  # upper triangle
+    members: Array  # a 0/1 row for each set
+    weights: Array
+
+    @classmethod
+    def random(cls, rng: Generator) -> "Overlap":
+        n, count = rng.integers(3, _MOST_VERTICES + 1), rng.integers(2, _MOST_SETS + 1)
+        members = rng.random((count, n)) < 0.5
+        adjacent = (members.T.astype(int) @ members > 0) ^ (rng.random((n, n)) < 0.1)
+        return cls(adjacent, members, rng.uniform(0.1, 1, count))
+
+    @property
+    def point(self) -> FractionalClustering:
+        n, weights = (
+            len(self.adjacent),
+            self.weights / (self.weights @ self.members).max(initial=1.0),
+        )
+        members, weights = (
+            np.vstack([self.members, np.eye(n, dtype=bool)]),
+            np.append(weights, 1 - weights @ self.members),
+        )
+        used = members.any(axis=1) & (weights > 1e-12)
+        sets = [np.flatnonzero(row) for row in members[used]]
+        return FractionalClustering(n, np.argwhere(np.triu(self.adjacent, 1)), sets, weights[used])
+
+    def mutated(self, rng: Generator) -> "Overlap":
+        adjacent, members, weights = self.adjacent.copy(), self.members.copy(), self.weights.copy()
+        (first, second), index = (
+            np.sort(rng.choice(len(adjacent), 2, replace=False)),
+            rng.integers(len(weights)),
+        )
+        match rng.integers(4):
+            case 0:
+                adjacent[first, second] ^= True
+            case 1:
+                members[index, first] ^= True
+            case _:
+                weights[index] = np.clip(
+                    weights[index] * np.exp(rng.normal(0, 10 ** rng.uniform(-2, 0))),
+                    _LEAST_WEIGHT,
+                    1 - _LEAST_WEIGHT,
+                )
+        return Overlap(adjacent, members, weights)
+
+    def smaller(self) -> Iterator["Overlap"]:
+        for vertex in range(len(self.adjacent) if len(self.adjacent) > 2 else 0):
+            kept = np.arange(len(self.adjacent)) != vertex
+            yield Overlap(self.adjacent[np.ix_(kept, kept)], self.members[:, kept], self.weights)
+        for index in range(len(self.weights)):
+            yield replace(
+                self,
+                members=np.delete(self.members, index, 0),
+                weights=np.delete(self.weights, index),
+            )
+
+
+def rounding_ratio(point: FractionalClustering, rule: str) -> float:
+    """Exact. A point whose objective is rounding error alone counts as 1."""
+    return (
+        ratio(expected_mixture_cost(point, rule), point.objective)
+        if point.objective > 1e-6
+        else 1.0
+    )

@@ -1,0 +1,108 @@
+"""The default solver on a large graph, on hubs, under time limits and from a cold start."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from harness.bench.peers import igraph_leiden
+from harness.bench.tools import Findings, Row, Target, in_own_process, timed
+from harness.console import note
+from instances.families import generate
+from instances.write import write_pace
+from solvers import Graph, cluster
+from solvers.api import warm_up
+
+_LIMIT = 10
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    warm_up("auto", None, certify=True)
+    note("10 million edges")
+    (cost, seconds), memory = in_own_process(_solve_large)
+    graph = _large()
+    peer = igraph_leiden(graph)
+    limited = timed(cluster, graph, time_limit=_LIMIT, certify=True)[1]
+    large = {
+        "m": graph.m,
+        "cost": cost,
+        "igraph's cost": peer.cost,
+        "seconds": seconds,
+        "igraph's seconds": peer.seconds,
+    }
+    note("hubs")
+    hubs = [_hub_row(shape) for shape in ("star", "three hubs", "fan")]
+    note("cold start")
+    cold, warm = _command_seconds()
+    return Findings(
+        f"{graph.m:,} edges in {seconds:.0f} s and {memory:.1f} GB, "
+        f"{peer.seconds / seconds:.1f}× as fast as igraph's Leiden at {cost / peer.cost:.4f}× its cost",
+        "The large graph is planted, with a million vertices, clusters of 21 and noise 0.3. "
+        "Hubs: a star; three hubs that share all leaves; a hub over a path. The command is "
+        "`solve` on 100 vertices, first with an empty kernel cache, then the least of five runs.",
+        [
+            Target("large: time / igraph's", seconds / peer.seconds, "≤", 1),
+            Target("large: cost / igraph's", cost / peer.cost, "≤", 1),
+            Target("large: peak memory, GB", memory, "≤", 2),
+            Target(
+                f"large: seconds with --certify --time-limit {_LIMIT}",
+                limited,
+                "≤",
+                1.1 * _LIMIT + 1,
+            ),
+            Target(
+                "hubs: worst time for 10× the leaves", max(row["ratio"] for row in hubs), "≤", 20
+            ),
+            Target("whole command, compiled, seconds", warm, "≤", 1.5),
+            Target("whole command, first run, seconds", cold, "≤", 60),
+        ],
+        {"Large graph": [large], "Hubs": hubs},
+    )
+
+
+def _large() -> Graph:
+    return Graph.from_edges(*generate("planted", 1_000_000, 0, size=21, noise=0.3))
+
+
+def _solve_large() -> tuple[int, float]:
+    warm_up("auto", None, certify=False)
+    result, seconds = timed(cluster, _large())
+    return result.cost, seconds
+
+
+def _hub_row(shape: str) -> Row:
+    def seconds(leaves: int) -> float:
+        spokes = np.arange(3, leaves + 3)
+        edges = [
+            np.column_stack([np.full(leaves, hub), spokes])
+            for hub in range(3 if shape == "three hubs" else 1)
+        ]
+        if shape == "fan":
+            edges.append(np.column_stack([spokes[:-1], spokes[1:]]))
+        return timed(cluster, Graph.from_edges(leaves + 3, np.vstack(edges)))[1]
+
+    small, large = seconds(100_000), seconds(1_000_000)
+    return {
+        "shape": shape,
+        "100,000 leaves, s": small,
+        "1,000,000 leaves, s": large,
+        "ratio": large / small,
+    }
+
+
+def _command_seconds() -> tuple[float, float]:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "small.gr")
+        write_pace(path, Graph.from_edges(*generate("planted", 100, 0)))
+        command, env = (
+            [sys.executable, "-m", "harness", "solve", path],
+            {**os.environ, "NUMBA_CACHE_DIR": folder},
+        )
+        cold, *warm = (
+            timed(subprocess.run, command, env=env, check=True, capture_output=True)[1]
+            for _ in range(6)
+        )
+    return cold, min(warm)

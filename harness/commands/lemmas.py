@@ -1,0 +1,106 @@
+"""`lemmas`: try each lemma on the same cases, and write one table."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.console import tracked
+from harness.judge.verdicts import TOLERANCE, Verdict
+from harness.lemmas import roundings, rounds, searches, structure
+from harness.lemmas.cases import Case
+from harness.reports.index import write_index
+from harness.reports.markdown import plain, save_report, table
+from harness.workers import Spreader
+
+LEMMAS = [*structure.LEMMAS, *rounds.LEMMAS, *searches.LEMMAS, *roundings.LEMMAS]
+
+
+def run_lemmas(trials: int, epsilon: float, seed: int, folder: Path, spreader: Spreader) -> bool:
+    """Whether every lemma holds that is meant to hold with our constants."""
+    outcomes = spreader.map(partial(_try_all, epsilon), range(seed, seed + trials))
+    slacks, ratios = zip(*tracked(outcomes, trials, "lemmas"), strict=True)
+    rows = [_row(number, [each[number] for each in slacks], seed) for number in range(len(LEMMAS))]
+    broken = [row for row in rows if row["violations"] and not row["departure"]]
+    explained = [row for row in rows if row["violations"] and row["departure"]]
+    untried = sum(not row["cases"] for row in rows)
+    verdict = Verdict.FAILED if broken else Verdict.UNDECIDED if untried else Verdict.PASSED
+    headline = (
+        f"{len(rows) - len(broken) - len(explained) - untried} of {len(rows)} statements hold"
+    )
+    headline += f"; {len(explained)} need the paper's constants" * bool(explained)
+    compared = _search_rows([each for each in ratios if each])
+    summary = table(
+        ["statement", "cases", "worst slack", "at seed", "holds with our constants"],
+        [
+            (plain(r["statement"]), r["cases"], r["worst_slack"], r["worst_seed"], _holds(r))
+            for r in rows
+        ],
+    )
+    sections = [
+        f"# Lemmas: {verdict}",
+        f"**{headline}.** On {trials} graphs of up to 11 vertices, with all their subsets, at ε "
+        f"= {epsilon} and γ = {rounds.GAMMA}. A slack below 0 is a violation; an identity has slack 0.",
+        summary,
+        *(f"**{plain(row['statement'])}.** {row['departure']}" for row in explained),
+        "## Cluster searches beside the exact minimum ratio",
+        f"Each search runs once from every root, with the target R at {searches.TARGET} × the "
+        "least ratio of any set. The literal GenerateClusterBySampling has 2 chunks, samples "
+        "of 6 and subsets of up to 3. Its margin of 6/η of the candidate set is meant for η = "
+        "ε⁻³⁴: at η = 2 it lets no vertex join.",
+        table(
+            ["search", "cases", "share that reach R", "median ratio / least"],
+            [list(r.values()) for r in compared],
+        ),
+    ]
+    command = f"python -m harness lemmas --trials {trials} --epsilon {epsilon} --seed {seed}"
+    raw = {"kind": "lemmas", "verdict": verdict, "headline": headline, "command": command}
+    folder.mkdir(parents=True, exist_ok=True)
+    path = save_report(folder, "lemmas", {**raw, "rows": rows, "searches": compared}, sections)
+    write_index(folder)
+    print(f"{summary}\n\nlemmas: {verdict}, see {path}")
+    return not broken
+
+
+def _try_all(epsilon: float, seed: int) -> tuple[list[list[float]], dict[str, float]]:
+    case = Case(seed, epsilon)
+    return [list(map(float, lemma.slacks(case))) for lemma in LEMMAS], searches.search_ratios(case)
+
+
+def _row(number: int, slacks: list[list[float]], first_seed: int) -> dict[str, Any]:
+    tried = [(slack, first_seed + trial) for trial, each in enumerate(slacks) for slack in each]
+    worst, seed = min(tried) if tried else (None, None)
+    return {
+        "statement": LEMMAS[number].statement,
+        "cases": len(tried),
+        "violations": sum(not slack >= -TOLERANCE for slack, _ in tried),
+        "worst_slack": None if worst is None else round(worst, 6) + 0.0,
+        "worst_seed": seed,
+        "departure": LEMMAS[number].departure,
+    }
+
+
+def _holds(row: dict[str, Any]) -> str:
+    if not row["violations"]:
+        return "yes" if row["cases"] else "not tried"
+    return f"**no**, in {row['violations']:,} cases" + ": see below" * bool(row["departure"])
+
+
+def _search_rows(ratios: list[dict[str, float]]) -> list[dict[str, Any]]:
+    rows = []
+    for name in ratios[0] if ratios else ():
+        values = np.array([each[name] for each in ratios])
+        median, reached = (
+            float(np.median(values)),
+            float((values <= searches.TARGET + TOLERANCE).mean()),
+        )
+        rows.append(
+            {
+                "search": name,
+                "cases": len(values),
+                "reached": reached,
+                "median": median if median < np.inf else None,
+            }
+        )
+    return rows

@@ -1,0 +1,1 @@
+"""The paper's lemmas, one by one, on small random graphs."""

@@ -1,0 +1,129 @@
+"""Read a graph from a file, whatever its format, or say exactly why not."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from instances.read.fields import Fields
+from instances.read.graphml import read_graphml
+from instances.read.listing import Listing, ReadOptions
+from instances.read.numbered import PACE_HEADER, read_matrix_market, read_metis, read_pace
+from instances.read.table import read_table
+from instances.read.text import read_bytes, to_utf8
+from solvers import Graph
+from solvers.model.arrays import Ints
+
+_NUMBERED: dict[str, Callable[[bytes], Listing]] = {
+    "pace": read_pace,
+    "mtx": read_matrix_market,
+    "metis": read_metis,
+}
+FORMATS = ("table", *_NUMBERED, "graphml")
+_SUFFIXES = {
+    ".gr": "pace",
+    ".mtx": "mtx",
+    ".graph": "metis",
+    ".metis": "metis",
+    ".graphml": "graphml",
+}
+
+
+class Loaded(NamedTuple):
+    graph: Graph
+    notes: list[str]  # what was merged, dropped or decided
+
+
+def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
+    """Read PACE, an edge list, CSV, TSV, Matrix Market, METIS or GraphML, plain or gzipped.
+
+    The keywords are the command line's: `format`, `threshold`, `columns`, `header`, `encoding` and
+    `vertices`. A file that is malformed or ambiguous raises `ValueError`.
+    """
+    return load(Path(path), ReadOptions(**options)).graph
+
+
+def load(path: Path, options: ReadOptions) -> Loaded:
+    with errors_naming(path):
+        listing = listing_of(path, read_bytes(path), options)
+        pairs = positive_pairs(listing, options.threshold)
+    extra, notes = more_vertices(listing.names, options), list(listing.notes)
+    names = [*listing.names, *extra] if extra else listing.names
+    graph = Graph(Graph.from_edges(len(names), pairs)._adjacency, names)
+    loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))
+    counts = {
+        "vertices added from the list": len(extra),
+        "repeated or reversed pairs merged": len(pairs)
+        - loops
+        - graph.m * (1 + listing.lists_both_ways),
+        "self-loops dropped": loops,
+        "pairs negative or below the threshold": len(listing.pairs) - len(pairs),
+    }
+    return Loaded(
+        graph, notes + [f"{count:,} {what}" for what, count in counts.items() if count > 0]
+    )
+
+
+@contextmanager
+def errors_naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{'standard input' if str(path) == '-' else path}: {error}") from None
+
+
+def detect_format(path: Path, data: bytes, given: str | None) -> str:
+    if given not in (None, *FORMATS):
+        raise ValueError(f"unknown format {given!r}: choose one of {', '.join(FORMATS)}")
+    if chosen := given or _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix):
+        return chosen
+    head = data[: 1 << 16].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    if b"<graphml" in head[:2000]:
+        return "graphml"
+    if head[:14].lower() == b"%%matrixmarket":
+        return "mtx"
+    return "pace" if PACE_HEADER.search(head) else "table"
+
+
+def listing_of(path: Path, data: bytes, options: ReadOptions) -> Listing:
+    chosen = detect_format(path, data, options.format)
+    if chosen == "table":
+        return read_table(to_utf8(data, options.encoding), options)
+    if options.columns is not None:
+        raise ValueError(f"--columns is for tables, and this is the format {chosen}")
+    # XML names its own encoding.
+    return (
+        read_graphml(data)
+        if chosen == "graphml"
+        else _NUMBERED[chosen](to_utf8(data, options.encoding))
+    )
+
+
+def positive_pairs(listing: Listing, threshold: float | None) -> Ints:
+    scores = listing.scores
+    if threshold is not None:
+        if scores is None or math.isnan(threshold):
+            raise ValueError(
+                "--threshold needs a number, and a file with scores to compare it with"
+            )
+        return listing.pairs[scores >= threshold]
+    if scores is not None and not np.isin(scores, (-1, 1)).all():
+        raise ValueError(
+            f"the pairs have scores, from {scores.min():g} to {scores.max():g}: pass --threshold T "
+            "to take those with a score of at least T as edges"
+        )
+    return listing.pairs if scores is None else listing.pairs[scores > 0]
+
+
+def more_vertices(names: Sequence[Hashable], options: ReadOptions) -> list[str]:
+    """The names in the vertex list, one on each line, that are not among `names`."""
+    if options.vertices is None:
+        return []
+    path, known = Path(options.vertices), set(map(str, names))
+    with errors_naming(path):  # The delimiter is a byte that UTF-8 never holds.
+        rows = Fields.split(to_utf8(read_bytes(path), options.encoding), 0xFF)
+    return [name for name in rows.numbered(rows.columns(0))[1] if name not in known]

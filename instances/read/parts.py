@@ -1,0 +1,145 @@
+"""Read a graph into shards: each task reads one file of a folder, or some blocks of one file."""
+
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import count as count_from
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.read import detect_format, errors_naming, listing_of, more_vertices, positive_pairs
+from instances.read.listing import ReadOptions
+from instances.read.numbered import PACE_HEADER, check_count, read_pace
+from instances.read.table import read_table
+from instances.read.text import is_wide_text, read_bytes, to_utf8
+from solvers.model.arrays import Ints
+from solvers.mpc.machines import Machines
+from solvers.mpc.shards import Sharded, shard_count
+
+_HEAD_BYTES = 1 << 16
+_BYTES_PER_EDGE = 12
+
+
+class Part(NamedTuple):
+    names: Sequence[Hashable]
+    edges: Ints
+    promised: int | None = None  # by a PACE header, for the whole file
+
+
+def part_files(folder: Path) -> list[Path]:
+    """Hidden files and markers such as _SUCCESS are no parts."""
+    files = sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in "._")
+    if not files:
+        raise ValueError(f"{folder}: the folder holds no file")
+    return files
+
+
+def read_sharded(
+    machines: Machines, path: Path, options: ReadOptions, shards: int | None
+) -> Sharded:
+    files = part_files(path) if path.is_dir() else [path]
+    count = shard_count(shards, sum(file.stat().st_size for file in files) // _BYTES_PER_EDGE)
+    if path.is_dir():
+        parts = machines.hold(
+            _read_file, [(file.resolve(), options) for file in files if file.stat().st_size]
+        )
+    else:
+        parts = machines.hold(
+            _read_blocks, [(path.resolve(), options, k, count) for k in range(count)]
+        )
+    outlines = machines.run(_outline, zip(parts))
+    if not outlines:
+        raise ValueError(f"{path}: every part is empty")
+    if outlines[0][2] is not None:
+        with errors_naming(path):
+            check_count(sum(edges for _, edges, _ in outlines), outlines[0][2], "edges")
+
+    names = outlines[0][0]
+    if all(isinstance(listed, range) and listed == names for listed, *_ in outlines):
+        numbers: list[Ints | None] = [None] * len(parts)
+    else:
+        index: dict[str, int] = {}
+        numbers = [
+            np.array([index.setdefault(str(name), len(index)) for name in listed], np.int32)
+            for listed, *_ in outlines
+        ]
+        names = list(index)
+    edges = machines.hold(_renumbered, zip(parts, numbers, strict=True))
+    extra = more_vertices(names, options)
+    return Sharded.from_parts(machines, [*names, *extra] if extra else names, edges, count)
+
+
+def _read_file(path: Path, options: ReadOptions) -> Part:
+    with errors_naming(path):
+        listing = listing_of(path, read_bytes(path), options)
+        return Part(listing.names, positive_pairs(listing, options.threshold))
+
+
+def _read_blocks(path: Path, options: ReadOptions, index: int, count: int) -> Part:
+    with path.open("rb") as raw:
+        is_packed = raw.read(2) == b"\x1f\x8b"
+    with errors_naming(path), gzip.open(path) if is_packed else path.open("rb") as file:
+        try:
+            head = file.read(_HEAD_BYTES) + file.readline()
+            kind = detect_format(path, head, options.format)
+            if (
+                kind not in ("pace", "table")
+                or is_wide_text(head)
+                or not head.endswith(b"\n")
+                or not file.read(1)
+            ):
+                kind = ""  # Small, or not a pair on each line: one task reads it.
+            size = max(_HEAD_BYTES // 2, min(1 << 24, path.stat().st_size // (2 * count)))
+            body = b"".join(_blocks(file, len(head), size, index, count)) if kind else b""
+        except (EOFError, OSError, zlib.error) as error:
+            raise ValueError(f"it is damaged or cut short ({error})") from None
+    if not kind:
+        return (
+            _read_file(path, options) if index == 0 else Part(range(0), np.empty((0, 2), np.int32))
+        )
+    with errors_naming(path):
+        return _parse(to_utf8(head, options.encoding), body, kind, index, options)
+
+
+def _blocks(
+    file: io.BufferedIOBase, first: int, size: int, index: int, count: int
+) -> Iterator[bytes]:
+    """Every count-th block. A line belongs to the block in which it begins."""
+    for start in count_from(first + index * size, count * size):
+        file.seek(start - 1)
+        skipped = file.readline()
+        if not skipped:
+            return
+        block = file.read(max(0, size + 1 - len(skipped)))
+        yield block if not block or block.endswith(b"\n") else block + file.readline()
+
+
+def _parse(head: bytes, body: bytes, kind: str, index: int, options: ReadOptions) -> Part:
+    """Each task sees the file's head, so that all of them find the same layout."""
+    header = PACE_HEADER.search(head) if kind == "pace" else None
+    top = head[: header.end()] + b"\n" if header and index else head
+    try:
+        text = top + to_utf8(body, options.encoding or "utf-8")
+        listing = read_pace(text, is_whole=False) if kind == "pace" else read_table(text, options)
+    except (
+        ValueError
+    ) as error:  # Past the head, the lines of other tasks are missing from the count.
+        line = re.match(r"line (\d+)", str(error))
+        is_exact = not line or int(line[1]) <= top.count(b"\n")
+        raise ValueError(
+            str(error) if is_exact else re.sub(r"line \d+", "a line", str(error))
+        ) from None
+    promised = int(header[0].split()[-1]) if header else None
+    return Part(listing.names, positive_pairs(listing, options.threshold), promised)
+
+
+def _outline(part: Part) -> tuple[Sequence[Hashable], int, int | None]:
+    return part.names, len(part.edges), part.promised
+
+
+def _renumbered(part: Part, numbers: Ints | None) -> Ints:
+    return np.ascontiguousarray(part.edges if numbers is None else numbers[part.edges], np.int32)

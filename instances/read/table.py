@@ -1,0 +1,92 @@
+"""Edge lists, CSV and TSV."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from instances.read.fields import Fields, as_number, shown
+from instances.read.layout import choose_columns, heads_numbers, looks_like_header, split_table
+from instances.read.listing import Listing, ReadOptions
+
+
+def read_table(text: bytes, options: ReadOptions) -> Listing:
+    rows, width = split_table(text)
+    if not len(rows):
+        raise ValueError("it lists no pair")
+    rows, width = _without_margin(rows, width)
+    rows, header, notes = _split_off_header(rows, width, options)
+    width = max(width, len(header or ()))
+    columns = choose_columns(header, width, options.columns)
+    least = max(columns) + 1 if header or options.columns else width
+    rows.require_widths(least, width, f"{width} fields")
+    if (
+        header
+        and options.columns is None
+        and (ignored := [h for i, h in enumerate(header) if h and i not in columns])
+    ):
+        notes += (f"ignored the columns {shown(ignored)}",)
+
+    numbers, names = rows.numbered(rows.columns(*columns[:2]))
+    if "" in names:
+        raise rows.error(int(np.argmax(numbers == names.index(""))) // 2, "a vertex has no name")
+    pairs = numbers.reshape(-1, 2)
+    if header and header[columns[0]] in names and header[columns[1]] in names:
+        again = (pairs == [names.index(header[column]) for column in columns[:2]]).all(axis=1)
+        for row in np.flatnonzero(again)[:1].tolist():
+            raise rows.error(row, "the header comes again; remove it, or pass --no-header")
+    if len(columns) == 2 or (len(rows) and rows.numbered(rows.columns(columns[2]))[1] == ["{}"]):
+        return Listing(names, pairs, None, notes)  # NetworkX writes {} for no attributes.
+    try:
+        return Listing(names, pairs, rows.scores(rows.columns(columns[2])), notes)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}; if that column is no score, pick the ends with --columns"
+        ) from None
+
+
+def _without_margin(rows: Fields, width: int) -> tuple[Fields, int]:
+    """A spreadsheet may leave its first columns empty."""
+    while (
+        width > 2
+        and not np.diff(rows.rows(slice(100)).columns(0)).any()
+        and not np.diff(rows.columns(0)).any()
+    ):
+        rows, width = replace(rows, firsts=rows.firsts + 1, widths=rows.widths - 1), width - 1
+    return rows, width
+
+
+def _split_off_header(
+    rows: Fields, width: int, options: ReadOptions
+) -> tuple[Fields, list[str] | None, tuple[str, ...]]:
+    """Rows of another width at the top are a title, if they cannot be pairs."""
+    top = rows.rows(slice(20))
+    start = next(iter(np.flatnonzero(top.widths >= width)), 0)
+    by_name = options.columns is not None and not all(
+        str(name).isdecimal() for name in options.columns
+    )
+    # A title may be as wide as the table. Then the header is the last of the rows that look like one.
+    while (
+        start + 2 < len(top)
+        and options.header is not False
+        and heads_numbers(top.rows(slice(start + 1, None)))
+    ):
+        start += 1
+    body = rows.rows(slice(start, None))
+    is_header = options.header if options.header is not None else by_name or looks_like_header(body)
+    for row in range(start):
+        cells = rows.row(row)
+        if all(not math.isnan(as_number(cell)) for cell in cells) or (
+            len(cells) > 1 and not is_header
+        ):
+            raise rows.error(row, f"expected {width} fields, but found {shown(cells)}")
+
+    notes = tuple(f"skipped line {rows.line_of(row)} as a title" for row in range(start))
+    if is_header:
+        notes += (f"line {body.line_of(0)} is the header",)
+        return body.rows(slice(1, None)), body.row(0), notes
+    if is_header is None:
+        notes += (
+            f"line {body.line_of(0)} was read as a pair (pass --header if it names the columns)",
+        )
+    return body, None, notes

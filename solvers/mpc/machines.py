@@ -1,0 +1,94 @@
+"""Synchronous rounds of tasks, on Dask or in this process, and what the MPC model counts of them.
+
+A task is a pure function of its arguments, so Dask can run it anywhere, and again if a worker dies.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+Handle = Any  # to a value that stays on a machine
+
+
+@dataclass
+class Usage:
+    """A word is an array entry. A task holds its arguments and its result."""
+
+    rounds: int = 0
+    machine_words: int = 0  # the most that one task held
+    total_words: int = 0  # the most that the tasks of one round held together, shared values once
+
+
+@dataclass(frozen=True)
+class _Held:
+    value: Any
+    words: int = 0
+    inputs: tuple[tuple[int, int], ...] = ()  # for each held argument, its number and its words
+    number: int = -1
+
+
+class Machines:
+    def __init__(self, client: Any = None) -> None:
+        """`client` is a `dask.distributed.Client`. Without one, the tasks run here, in turn."""
+        self._client, self._numbers, self.usage = client, count(), Usage()
+
+    def share(self, value: Any) -> Handle:
+        """Send a value once, for many tasks. Unlike scattered data, a task's result can be rebuilt."""
+        return self._start(_identity, [(value,)])[0]
+
+    def run(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
+        """One round, whose results come back."""
+        results = self._gather(self._start(task, arguments))
+        self._count(results)
+        return [result.value for result in results]
+
+    def hold(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Handle]:
+        """One round, whose results stay where they are."""
+        handles = self._start(task, arguments)
+        receipts = self._client.map(_receipt, handles, pure=False) if self._client else handles
+        self._count(self._gather(receipts))
+        return handles
+
+    def _start(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Handle]:
+        start = partial(self._client.submit, _execute, pure=False) if self._client else _execute
+        return [start(task, next(self._numbers), *each) for each in arguments]
+
+    def _gather(self, handles: list[Handle]) -> list[_Held]:
+        return list(self._client.gather(handles)) if self._client else handles
+
+    def _count(self, results: list[_Held]) -> None:
+        usage, shared = self.usage, dict(entry for result in results for entry in result.inputs)
+        held = [result.words + sum(words for _, words in result.inputs) for result in results]
+        usage.rounds += 1
+        usage.machine_words = max([usage.machine_words, *held])
+        usage.total_words = max(
+            usage.total_words, sum(shared.values()) + sum(r.words for r in results)
+        )
+
+
+def _execute(task: Callable[..., Any], number: int, *arguments: Any) -> _Held:
+    value = task(*(each.value if isinstance(each, _Held) else each for each in arguments))
+    inputs = tuple(
+        (each.number, _words(each.value)) for each in arguments if isinstance(each, _Held)
+    )
+    return _Held(value, _words(value) + _words(arguments), inputs, number)
+
+
+def _receipt(held: _Held) -> _Held:
+    return _Held(None, held.words, held.inputs)
+
+
+def _identity(value: Any) -> Any:
+    return value
+
+
+def _words(value: Any) -> int:
+    if isinstance(value, np.ndarray):
+        return value.size
+    if isinstance(value, list) and value and isinstance(value[0], str):
+        return len(value)
+    return sum(map(_words, value)) if isinstance(value, tuple | list) else 0

@@ -1,0 +1,137 @@
+import ast
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+
+import harness.judge
+from harness.judge.certificate import Rejected, verified_bound
+from harness.judge.certificate.prices import check_prices
+from instances.certificates import certificate_record
+from instances.write import write_pace
+from solvers import Graph, cluster
+from tests.support import brute_force_optimum, family, graphs, matrix, subset_table
+
+C5 = Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)])
+
+
+def by_stars(bound, tree, merges=()):
+    proof = {"vertex": 0, "merges": list(merges), "tree": tree}
+    return {
+        "lower_bound": bound,
+        "scale": 2,
+        "priced_vertices": [],
+        "prices": [],
+        "star_proofs": [proof],
+    }
+
+
+def test_the_judge_imports_nothing_of_the_solver():
+    for path in Path(harness.judge.__file__).parent.rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        modules = [
+            getattr(n, "module", None) or n.names[0].name
+            for n in nodes
+            if isinstance(n, ast.Import | ast.ImportFrom)
+        ]
+        assert not [name for name in modules if name.startswith(("solvers", "instances"))], path
+
+
+@settings(max_examples=300)
+@given(graphs(11), st.integers(0, 10**6))
+def test_prices_are_accepted_exactly_when_feasible(graph, seed):
+    members, gains, _ = subset_table(graph)
+    rng = np.random.default_rng(seed)
+    prices = rng.integers(0, 9, graph.n)
+    while (4 * gains > members @ prices + 1).any():  # Raise them to the brink of feasibility.
+        prices[rng.choice(np.flatnonzero(members[np.argmax(4 * gains - members @ prices)]))] += 1
+    try:
+        check_prices(sparse.csr_array(matrix(graph)), prices, 4)
+    except Rejected:
+        assert (4 * gains > members @ prices).any()
+    else:
+        assert (4 * gains <= members @ prices).all()
+
+
+@settings(max_examples=150)
+@given(graphs(6).filter(lambda graph: graph.n > 2), st.data())
+def test_no_star_proof_proves_more_than_the_optimum(graph, data):
+    vertices = st.lists(st.integers(0, graph.n - 1), min_size=2, max_size=4, unique=True)
+    leaf = st.lists(st.builds(lambda w, star: [w, *star], st.integers(0, 3), vertices), max_size=4)
+    tree = [{"branch": data.draw(vertices)[:2]}, *({"stars": data.draw(leaf)} for _ in range(2))]
+    merges = data.draw(st.lists(st.lists(vertices.map(lambda v: v[:2]), max_size=2), max_size=1))
+    with pytest.raises(Rejected):
+        verified_bound(graph.n, graph.edges, by_stars(brute_force_optimum(graph) + 1, tree, merges))
+
+
+def test_a_packing_by_hand():
+    triples = [{"stars": [[1, v, (v + 1) % 5, (v - 1) % 5] for v in range(5)]}]
+    assert verified_bound(5, C5.edges, by_stars(3, triples)) == 3
+
+
+@pytest.mark.parametrize(
+    ("certificate", "cause"),
+    [
+        (by_stars(1, [{"stars": []}], [[[0, 1]]]), "not safe"),
+        (by_stars(1, [{"branch": [0, 1]}, {"stars": []}]), "no proof"),
+        (by_stars(1, [{"stars": [[1, 0, 1, 1]]}]), "repeats"),
+        (by_stars(1, [{"stars": [[-1, 0, 1, 4]]}]), "not an integer"),
+        (by_stars(1, [{"stars": [[2**61, 0, 1, 4]]}]), "too large"),
+        (by_stars(1, [7]), "malformed"),
+        (by_stars(1, []) | {"priced_vertices": [0], "prices": [0]}, "whole components"),
+    ],
+)
+def test_broken_proofs_are_rejected(certificate, cause):
+    with pytest.raises(Rejected, match=cause):
+        verified_bound(5, C5.edges, certificate)
+
+
+def test_a_raised_bound_is_rejected_even_with_prices_to_match():
+    graph = family("power-law", 40, links=2, triangles=0.8)
+    record = certificate_record(graph, cluster(graph, "exact")._certificate)
+    record["lower_bound"] += 1
+    with pytest.raises(Rejected, match="proves only"):
+        verified_bound(graph.n, graph.edges, record)
+    record["prices"] = [price * 8 // 10 for price in record["prices"]]
+    with pytest.raises(Rejected, match="gains more"):
+        verified_bound(graph.n, graph.edges, record)
+
+
+@pytest.mark.parametrize("output", ["c.csv", "c.json", "c.edits"])
+def test_check_verifies_what_solve_wrote(cli, output):
+    write_pace(Path("g.gr"), family("planted", 30, size=6, noise=0.3))
+    write_pace(Path("other.gr"), family("planted", 30, 1, size=6, noise=0.3))
+    cost = json.loads(cli(f"solve g.gr -o {output} --certificate p.json --json")[1])["cost"]
+    status, text, _ = cli(f"check g.gr {output} --certificate p.json")
+    assert (status, text) == (0, f"cost {cost}, proven optimal; the certificate is valid\n")
+    cli("solve other.gr -o other.csv")
+    status, text, _ = cli("check other.gr other.csv --certificate p.json")
+    assert (status, "another graph" in text) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "status", "message"),
+    [
+        ("c.txt", "1 a\n2 a\n3 b\n4 b\n5 c\n", 0, "cost 3"),
+        ("c.csv", "vertex,cluster\n1,0\n", 2, "'2' is listed 0 times"),
+        ("c.csv", "vertex,cluster\n9,0\n", 2, "'9' is no vertex"),
+        ("c.edits", "1 2\n", 2, "cliques"),
+        (
+            "c.json",
+            '{"format_version": 1, "cost": 1, "clusters": [[1, 2, 3, 4, 5]]}',
+            1,
+            "has cost 5",
+        ),
+        ("c.json", '{"format_version": 2}', 2, "format_version"),
+    ],
+)
+def test_check_on_other_tools_clusterings(cli, name, content, status, message):
+    write_pace(Path("g.gr"), C5)
+    Path(name).write_text(content)
+    result = cli(f"check g.gr {name}")
+    assert result[0] == status
+    assert message in result[1] + result[2]

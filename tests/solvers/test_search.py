@@ -1,0 +1,56 @@
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from solvers import cluster
+from solvers.model.deadline import Deadline
+from solvers.model.graph import adjacency_of
+from solvers.model.weighted import Weighted
+from solvers.search.crossover import Scored, cross
+from solvers.search.multilevel import compact, move_clusters
+from tests.support import brute_force_optimum, cost_of, family, graphs
+
+
+@given(graphs(8))
+def test_the_default_is_optimal_on_tiny_graphs(graph):
+    result = cluster(graph)
+    assert result.cost == cost_of(graph, result.labels) == brute_force_optimum(graph)
+
+
+@given(graphs(12).filter(lambda graph: graph.n), st.integers(0, 99))
+def test_contraction_crossover_and_cluster_moves_keep_their_promises(graph, seed):
+    rng, weighted = np.random.default_rng(seed), Weighted.of(adjacency_of(graph))
+    first, second = (Scored.of(weighted, compact(rng.integers(0, 6, graph.n))) for _ in range(2))
+    child = cross(first, second)
+    assert graph.m - cost_of(graph, child.labels) == child.gain >= max(first.gain, second.gain)
+    assert (
+        cost_of(graph, move_clusters(weighted, first.labels, rng, Deadline()))
+        <= graph.m - first.gain
+    )
+    coarse = weighted.contract(first.labels)
+    halves = compact(rng.integers(0, 2, coarse.n))
+    assert graph.m - first.gain - coarse.gain(halves) == cost_of(graph, halves[first.labels])
+
+
+def test_the_result_does_not_depend_on_the_threads(monkeypatch):
+    graph = family("power-law", 2000, links=4)
+    both = cluster(graph, seed=3).labels.tolist()
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    assert cluster(graph, seed=3).labels.tolist() == both != cluster(graph, seed=4).labels.tolist()
+
+
+def test_given_time_it_stops_on_a_proof():
+    assert cluster(family("planted", 100, size=10, noise=0.2), time_limit=3600).optimal
+
+
+@pytest.mark.parametrize("limit", [1e-9, 0.01])
+def test_any_time_limit_gives_a_clustering(limit):
+    graph = family("geometric", 1000)
+    result = cluster(graph, time_limit=limit)
+    assert result.cost == cost_of(graph, result.labels)
+
+
+def test_a_large_star():
+    assert cluster(family("stars", 50_000, centres=1)).cost == 49_998
