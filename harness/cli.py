@@ -53,7 +53,6 @@ def _reading(given: dict[str, Any]) -> "ReadOptions":
     """The reading options among a command's arguments."""
     from instances.read.listing import ReadOptions
 
-    announce_compiling()
     options = {field.name: given[field.name] for field in fields(ReadOptions)}
     return ReadOptions(**options | {"columns": given["columns"] and given["columns"].split(",")})
 
@@ -64,7 +63,9 @@ def _listing(title: str, entries: dict[str, str | None]) -> str:
 
 @app.command(epilog=_listing("Families", {name: f.__doc__ for name, f in FAMILIES.items()}))
 def run(
-    family: Annotated[str, Option(metavar="NAME", help="One of the families below, or all.")],
+    family: Annotated[
+        str, Option(metavar="NAME", help="A family below, all, or a file or folder.")
+    ],
     n: Annotated[int, Option("--n", metavar="N", min=1, help="Vertices in each graph.")] = 21,
     trials: Annotated[int, Option(metavar="K", min=1, help="Graphs in each family.")] = 40,
     epsilon: Epsilon = 0.1,
@@ -134,6 +135,7 @@ def solve(
         seed,
         time_limit,
         certify or certificate is not None,
+        rounding,
         workers,
         scheduler,
         shards,
@@ -160,6 +162,44 @@ def check(
     from harness.commands.check import check_files
 
     raise typer.Exit(int(not check_files(file, reading, clustering, certificate)))
+
+
+@app.command()
+def lemmas(
+    trials: Annotated[int, Option(metavar="K", min=1, help="Graphs to try them on.")] = 200,
+    epsilon: Epsilon = 0.1,
+    seed: Seed = 0,
+    out: Folder = Path("reports"),
+    workers: Workers = None,
+) -> None:
+    """Check the paper's lemmas one by one, and write a report."""
+    from harness.commands.lemmas import run_lemmas
+
+    with closing(Spreader(workers)) as spreader:
+        raise typer.Exit(int(not run_lemmas(trials, epsilon, seed, out, spreader)))
+
+
+@app.command()
+def worst_case(
+    steps: Annotated[int, Option(metavar="K", min=1, help="Of each climb.")] = 300,
+    method: Method = "mwu",
+    epsilon: Epsilon = 0.1,
+    seed: Seed = 0,
+    replay: Annotated[
+        Path | None, Option(metavar="FILE", help="Measure saved findings again.")
+    ] = None,
+    out: Folder = Path("reports"),
+    workers: Workers = None,
+) -> None:
+    """Search for the worst obj / OPT and the worst rounding ratios, and write a report."""
+    from harness.commands.worst_case import find_worst_cases, replay_worst_cases
+    from harness.subject import Subject
+
+    if replay:
+        raise typer.Exit(int(not replay_worst_cases(replay)))
+    Subject(method, epsilon)  # Refuses bad options before any climb.
+    with closing(Spreader(workers)) as spreader:
+        raise typer.Exit(int(not find_worst_cases(steps, method, epsilon, seed, out, spreader)))
 
 
 @app.command(epilog=_listing("Suites", dict(SUITES)))

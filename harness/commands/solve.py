@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from harness.commands.files import check_outputs, open_graph
-from harness.console import note, printable
+from harness.console import announce_compiling, note, printable
 from harness.reports import matrix
 from harness.workers import dask_client
 from instances.certificates import certificate_record
@@ -63,6 +63,7 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
         _stopped_by_signals() as stop,
     ):
         request = replace(request, client=client, shards=solving.shards)
+        announce_compiling()
         warm_up(solving.method, solving.time_limit, solving.certify)
         started, request = (
             time.perf_counter(),

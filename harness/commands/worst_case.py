@@ -63,7 +63,8 @@ def find_worst_cases(
         "fractional. Classic Pivot uses no LP, and its guarantee is 3.",
         table(["rule", "graphs", "mean", "worst"], _rules_beside_pivot(steps, seed)),
     ]
-    command = f"python -m harness worst-case --steps {steps} --method {method} --epsilon {epsilon} --seed {seed}"
+    options = f"--steps {steps} --method {method} --epsilon {epsilon} --seed {seed}"
+    command = f"python -m harness worst-case {options}"
     raw = {
         "kind": "worst-case",
         "verdict": verdict,

@@ -39,7 +39,7 @@ def best_set(case: Case, root: int, weights: Floats) -> Cluster:
 
 
 def search_ratios(case: Case) -> dict[str, float]:
-    """Each search's best ratio from all roots, over the least ratio of any set; inf if it finds none."""
+    """Each search's best ratio from all roots over the least of any set; inf if it finds none."""
     lp, atoms, rng = case.lp, case.open_atoms, case.rng
     if not len(lp.links.items):
         return {}

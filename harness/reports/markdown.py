@@ -51,7 +51,8 @@ def save_report(folder: Path, name: str, raw: dict[str, Any], sections: Iterable
     raw = {"format_version": FORMAT_VERSION, **raw, "environment": environment()}
     write_json(folder / f"{name}.json", raw)
     versions = ", ".join(f"{key} {value}" for key, value in raw["environment"].items())
-    closing = f"## Reproduce\n\n    {printable(raw['command'], 5000)}\n\nOn {versions}. Raw rows: [JSON]({name}.json)."
+    command = printable(raw["command"], 5000)
+    closing = f"## Reproduce\n\n    {command}\n\nOn {versions}. Raw rows: [JSON]({name}.json)."
     path = folder / f"{name}.md"
     write_atomically(path, "\n\n".join([*sections, closing]) + "\n")
     return path

@@ -5,10 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from solvers.api import best, paper, parallel, sampled
-from solvers.api.request import Request, check_choice, check_seed
+from solvers.api.request import Request, check_choice
 from solvers.api.warm_up import load_prover, sample_graph
 from solvers.model.convert import as_graph, as_queries
 from solvers.model.deadline import Deadline

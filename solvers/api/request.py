@@ -27,14 +27,10 @@ class Request:
         cls, epsilon: float, seed: int, time_limit: float | None = None, rule: str = "paper"
     ) -> "Request":
         check_choice("rounding", rule, RULES)
-        rng = np.random.default_rng(check_seed(seed))
+        if not isinstance(seed, Integral) or seed < 0:
+            raise ValueError(f"the seed must be an integer >= 0, not {seed!r}")
+        rng = np.random.default_rng(seed)
         return cls(Parameters.from_epsilon(epsilon), rng, Deadline(time_limit), RULES[rule])
-
-
-def check_seed(seed: int) -> int:
-    if not isinstance(seed, Integral) or seed < 0:
-        raise ValueError(f"the seed must be an integer >= 0, not {seed!r}")
-    return seed
 
 
 def check_choice(option: str, value: str, known: Collection[str]) -> None:

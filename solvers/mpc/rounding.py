@@ -79,10 +79,9 @@ def _follow_pivots(
                     together[other] += point.weights[index]
             first, earliest = vertex, _coin(seed, vertex, _RANK)
             for other in reached[:count]:
-                if (
-                    known[other, draw] in (_UNDECIDED, other)
-                    and _coin(seed, other, _RANK) < earliest
-                ):
+                if (known[other, draw] < 0 or known[other, draw] == other) and _coin(
+                    seed, other, _RANK
+                ) < earliest:
                     in_drawn_set = row_holds(
                         sets_of, vertex, _drawn_set(point, sets_of, seed, other)
                     )
