@@ -17,6 +17,7 @@ _END_WORDS = (
 )  # fmt: skip
 _SUFFIXES = ("a", "b"), ("1", "2"), ("x", "y"), ("0", "1")
 _NOUN = re.compile(r"id|node|vertex|record|name|item|entity|protein|gene|user|person|customer")
+_NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#[a-z/0]+[!?]", re.IGNORECASE)
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -92,7 +93,11 @@ def end_columns(header: Sequence[str]) -> tuple[int, int] | None:
 def heads_numbers(rows: Fields) -> bool:
     """Whether the first row holds no number, above a column of numbers."""
     first, *below = _top_rows(rows)
-    if any(not math.isnan(as_number(cell)) for cell in first):
+    others = {cell for row in below if row != first for cell in row[:2]}
+    if any(
+        not math.isnan(as_number(cell)) or _NO_VALUE.fullmatch(cell) or (cell and cell in others)
+        for cell in first
+    ):
         return False
     columns = (
         [row[index] for row in below if index < len(row)]

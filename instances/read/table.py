@@ -1,12 +1,20 @@
 """Edge lists, CSV and TSV."""
 
 import math
+import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
 
 from instances.read.fields import Fields, as_number, shown
-from instances.read.layout import choose_columns, heads_numbers, looks_like_header, split_table
+from instances.read.layout import (
+    choose_columns,
+    end_columns,
+    heads_numbers,
+    looks_like_header,
+    split_table,
+)
 from instances.read.listing import Listing, ReadOptions
 
 
@@ -30,7 +38,7 @@ def read_table(text: bytes, options: ReadOptions) -> Listing:
     numbers, names = rows.numbered(rows.columns(*columns[:2]))
     if "" in names:
         raise rows.error(int(np.argmax(numbers == names.index(""))) // 2, "a vertex has no name")
-    pairs = numbers.reshape(-1, 2)
+    pairs, notes = numbers.reshape(-1, 2), notes + _look_alikes(names)
     if header and header[columns[0]] in names and header[columns[1]] in names:
         again = (pairs == [names.index(header[column]) for column in columns[:2]]).all(axis=1)
         for row in np.flatnonzero(again)[:1].tolist():
@@ -43,6 +51,24 @@ def read_table(text: bytes, options: ReadOptions) -> Listing:
         raise ValueError(
             f"{error}; if that column is no score, pick the ends with --columns"
         ) from None
+
+
+def _look_alikes(names: list[str]) -> tuple[str, ...]:
+    """Names stay as written, but two that differ only in how they were saved deserve a warning."""
+    joined = "\n".join(names) + "\n"
+    if joined.isascii() and ".0\n" not in joined:
+        return ()
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(
+            r"(?<=\d)\.0$", "", unicodedata.normalize("NFKC", name).replace("\u200b", "").strip()
+        )
+        if first_spelling.setdefault(plain, name) != name:
+            return (
+                f"warning: {first_spelling[plain]!a} and {name!a} look alike but are different "
+                "vertices",
+            )
+    return ()
 
 
 def _without_margin(rows: Fields, width: int) -> tuple[Fields, int]:
@@ -65,13 +91,11 @@ def _split_off_header(
     by_name = options.columns is not None and not all(
         str(name).isdecimal() for name in options.columns
     )
-    # A title may be as wide as the table. Then the header is the last of the rows that look like one.
-    while (
-        start + 2 < len(top)
-        and options.header is not False
-        and heads_numbers(top.rows(slice(start + 1, None)))
-    ):
-        start += 1
+    if options.header is not False and len(top) > start + 2 and not end_columns(top.row(start)):
+        # A title may be as wide as the table, but then the row below it is plainly a header.
+        start += bool(
+            end_columns(top.row(start + 1)) and heads_numbers(top.rows(slice(start + 1, None)))
+        )
     body = rows.rows(slice(start, None))
     is_header = options.header if options.header is not None else by_name or looks_like_header(body)
     for row in range(start):

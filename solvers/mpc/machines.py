@@ -3,7 +3,8 @@
 A task is a pure function of its arguments, so Dask can run it anywhere, and again if a worker dies.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
@@ -54,8 +55,14 @@ class Machines:
         return handles
 
     def _start(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Handle]:
-        start = partial(self._client.submit, _execute, pure=False) if self._client else _execute
-        return [start(task, next(self._numbers), *each) for each in arguments]
+        calls = [(partial(_execute, task, next(self._numbers)), *each) for each in arguments]
+        if self._client and calls:
+            return list(
+                self._client.map(
+                    operator.call, *zip(*calls, strict=True), pure=False, key=task.__name__
+                )
+            )
+        return [operator.call(*call) for call in calls]
 
     def _gather(self, handles: list[Handle]) -> list[_Held]:
         return list(self._client.gather(handles)) if self._client else handles
@@ -87,8 +94,14 @@ def _identity(value: Any) -> Any:
 
 
 def _words(value: Any) -> int:
+    return sum({id(part): part.size for part in _arrays(value)}.values())
+
+
+def _arrays(value: Any) -> Iterator[Any]:
     if isinstance(value, np.ndarray):
-        return value.size
-    if isinstance(value, list) and value and isinstance(value[0], str):
-        return len(value)
-    return sum(map(_words, value)) if isinstance(value, tuple | list) else 0
+        yield value
+    elif isinstance(value, list) and value and isinstance(value[0], str):
+        yield np.empty(len(value), bool)  # A word for each name.
+    elif isinstance(value, tuple | list):
+        for part in value:
+            yield from _arrays(part)

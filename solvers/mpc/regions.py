@@ -82,9 +82,8 @@ def _most_common(shard: Shard, tags: Ints) -> Ints:
 
 def _visits(shard: Shard, homes: Ints, may_visit: Bools, count: int) -> Rows:
     """For each machine, the shard's vertices that belong in its region."""
-    keys, edges = np.unique(
-        shard.lists.owners.astype(np.int64) * count + homes[shard.lists.items], return_counts=True
-    )
+    homes_around = shard.lists.owners.astype(np.int64) * count + homes[shard.lists.items]
+    keys, edges = np.unique(homes_around, return_counts=True)
     rows = keys // count
     visiting = keys[
         (2 * count * edges >= shard.lists.sizes[rows]) & may_visit[shard.vertices[rows]]

@@ -154,6 +154,8 @@ def test_what_was_merged_is_counted(tmp_path):
     [
         ("a,b,0.5\nb,c,0.7\n", "--threshold"),
         ("1 2\n2 3\n4\n", "line 3"),
+        ("left,right,score\na,b,NaN\nc,d,1\ne,f,1\n", "line 2.*not a number"),
+        ("a,b,NaN\nc,d,1\ne,f,1\n", "line 1.*not a number"),
         ("a,b\nb,c\nZoë,c\n".encode("cp1252"), "line 3.*--encoding"),
         ('a,b\n"b,c\nd,e\nf,g\n', "line 2"),
         ("a;b;1,234\n", "line 1.*thousands"),
@@ -194,3 +196,12 @@ def test_shards_read_the_same_graph(tmp_path, name):
         sharded.cost_shares(vertices % 7).sum()
         == Sharded.from_graph(Machines(), graph, 2).cost_shares(np.arange(3000) % 7).sum()
     )
+
+
+@pytest.mark.parametrize(
+    "content", ["1.0,2\n2,1\n", "a b,c\nc,a\u00a0b\n", "\u00e9,c\nc,e\u0301\n"]
+)
+def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
+    (tmp_path / "g").write_bytes(content.encode())
+    graph, notes = load(tmp_path / "g", ReadOptions())
+    assert (graph.n, "look alike" in notes[-1]) == (3, True)
