@@ -6,6 +6,7 @@ import numpy as np
 
 from instances.read.fields import Fields, shown
 from instances.read.listing import Listing
+from instances.read.plain import plain_pairs, split_head
 from instances.read.scanning import BLANKS
 from solvers.model.arrays import Ints
 from solvers.model.graph import MAX_VERTICES
@@ -15,6 +16,14 @@ _MOST_PAIRS = 10**12
 
 
 def read_pace(text: bytes, is_whole: bool = True) -> Listing:
+    if (split := split_head(text)) and (header := PACE_HEADER.search(split[0])):
+        head = read_pace(split[0], is_whole=False)
+        pairs = plain_pairs(text, split[1], head.pairs + 1)
+        if pairs is not None and pairs.min() >= 1 and pairs.max() <= len(head.names):
+            if is_whole:
+                check_count(len(pairs), int(header[0].split()[-1]), "edges")
+            pairs -= 1
+            return Listing(head.names, pairs)
     rows = _without_comments(text, "c")
     if not len(rows) or rows.widths[0] != 4 or rows.row(0)[0] != "p":
         line = rows.line_of(0) if len(rows) else 1

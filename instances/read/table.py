@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +17,30 @@ from instances.read.layout import (
     split_table,
 )
 from instances.read.listing import Listing, ReadOptions
+from instances.read.plain import plain_pairs, renumber_in_place, split_head
+
+_PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
 
 
 def read_table(text: bytes, options: ReadOptions) -> Listing:
+    if options.columns is None and (split := split_head(text)):
+        head = None
+        with suppress(
+            ValueError
+        ):  # The cut may fall inside quotes. A real error comes again below.
+            head = _read_any_table(split[0], options)
+        if (
+            head
+            and head.scores is None
+            and all(_PLAIN_NUMBER.fullmatch(str(name)) for name in head.names)
+        ):
+            pairs = plain_pairs(text, split[1], np.array(head.names, np.int32)[head.pairs])
+            if pairs is not None and (names := renumber_in_place(pairs)):
+                return Listing(names, pairs, None, head.notes)
+    return _read_any_table(text, options)
+
+
+def _read_any_table(text: bytes, options: ReadOptions) -> Listing:
     rows, width = split_table(text)
     if not len(rows):
         raise ValueError("it lists no pair")
@@ -87,7 +109,7 @@ def _split_off_header(
 ) -> tuple[Fields, list[str] | None, tuple[str, ...]]:
     """Rows of another width at the top are a title, if they cannot be pairs."""
     top = rows.rows(slice(20))
-    start = next(iter(np.flatnonzero(top.widths >= width)), 0)
+    start = int(np.argmax(top.widths >= width))
     by_name = options.columns is not None and not all(
         str(name).isdecimal() for name in options.columns
     )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.model.arrays import Bools, Ints, Rows
+from solvers.model.building import sorted_adjacency
 from solvers.model.kernel import kernel, lean_kernel
 
 MAX_VERTICES = 100_000_000
@@ -43,7 +44,7 @@ class Graph:
             raise ValueError(f"an edge names vertex {stray}, outside 0 to {n - 1}")
         if names is not None and not len(names) == len(set(names)) == n:
             raise ValueError(f"names must hold {n} distinct values, one for each vertex")
-        adjacency = Rows(*_sorted_adjacency(int(n), np.require(pairs, np.int32, "CW")))
+        adjacency = sorted_adjacency(int(n), np.require(pairs, np.int32, "CW"))
         return cls(adjacency, range(n) if names is None else names)
 
     @property
@@ -68,41 +69,6 @@ class Graph:
 def adjacency_of(graph: Graph) -> Rows:
     """The sorted neighbour lists. They hold no self-loop."""
     return graph._adjacency
-
-
-@kernel
-def _sorted_adjacency(n: int, pairs: Ints) -> tuple[Ints, Ints]:
-    starts = np.zeros(n + 1, np.int64)
-    for edge in range(len(pairs)):
-        starts[pairs[edge, 0] + 1] += 1
-        starts[pairs[edge, 1] + 1] += 1
-    for vertex in range(n):
-        starts[vertex + 1] += starts[vertex]
-    unsorted = np.empty(starts[n], np.int32)
-    ends = starts.copy()
-    for edge in range(len(pairs)):
-        for side in range(2):
-            unsorted[ends[pairs[edge, side]]] = pairs[edge, 1 - side]
-            ends[pairs[edge, side]] += 1
-
-    # Transposing sorts each list, which brings repeats side by side.
-    items = np.empty(starts[n], np.int32)
-    ends = starts.copy()
-    for vertex in range(n):
-        for other in unsorted[starts[vertex] : starts[vertex + 1]]:
-            repeated = ends[other] > starts[other] and items[ends[other] - 1] == vertex
-            if other != vertex and not repeated:
-                items[ends[other]] = vertex
-                ends[other] += 1
-
-    filled = 0
-    for vertex in range(n):
-        first, starts[vertex] = starts[vertex], filled
-        for slot in range(first, ends[vertex]):
-            items[filled] = items[slot]
-            filled += 1
-    starts[n] = filled
-    return starts, items[:filled]
 
 
 @lean_kernel

@@ -102,10 +102,8 @@ def _ends_in_shard(edges: Ints, index: int, count: int) -> Ints:
 def _assemble(n: int, index: int, count: int, *ends: Ints) -> Shard:
     keys, vertices = np.sort(np.concatenate(ends)), np.arange(index, n, count)
     keys = keys[np.diff(keys, prepend=-1) > 0]
-    return Shard(
-        vertices,
-        Rows.from_sizes(np.bincount(keys >> 32, minlength=len(vertices)), keys & 0xFFFFFFFF),
-    )
+    sizes = np.bincount(keys >> 32, minlength=len(vertices))
+    return Shard(vertices, Rows.from_sizes(sizes, keys & 0xFFFFFFFF))
 
 
 def _degrees(shard: Shard) -> Ints:

@@ -205,3 +205,19 @@ def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
     (tmp_path / "g").write_bytes(content.encode())
     graph, notes = load(tmp_path / "g", ReadOptions())
     assert (graph.n, "look alike" in notes[-1]) == (3, True)
+
+
+@pytest.mark.parametrize("top", ["p cep 40000 {}\n", "source target\n"])
+@pytest.mark.parametrize("oddity", ["5 6\n", "05  6\n"])
+def test_large_plain_files_take_a_fast_path_to_the_same_graph(read, top, oddity):
+    lines = [
+        f"{u} {v}\n" for u, v in np.random.default_rng(0).integers(1, 40_000, (210_000, 2)).tolist()
+    ]
+    text = "".join([top.format(len(lines) + 1), *lines, oddity])
+    fast, general = read(text), read(text + "\n")
+    assert (list(fast.names), fast.edges.tolist()) == (list(general.names), general.edges.tolist())
+    assert fast.m == len(
+        {frozenset(line.split()) for line in [*lines, oddity] if len(set(line.split())) == 2}
+    )
+    with pytest.raises(ValueError, match="line 210003"):
+        read(text + "7\n")

@@ -1,0 +1,101 @@
+"""From a list of pairs to sorted neighbour lists.
+
+Placing each edge directly would miss the cache every time. So the ends first go to buckets of
+consecutive vertices, and each bucket is then radix-sorted while it fits into the cache.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from solvers.model.arrays import Ints, Rows
+from solvers.model.deadline import Deadline
+from solvers.model.kernel import at, kernel, lean_kernel
+from solvers.model.threads import both
+
+_BUCKET_BITS, _DIGIT_BITS = 8, 11
+_WORTH_TWO_CORES = 200_000  # pairs
+
+
+def sorted_adjacency(n: int, pairs: Ints) -> Rows:
+    """Repeats are merged and self-loops dropped."""
+
+    def on_halves(job: Callable[[int], None]) -> None:
+        if len(pairs) < _WORTH_TWO_CORES:
+            job(0)
+            job(1)
+        else:
+            both(partial(job, 0), partial(job, 1), Deadline())
+
+    shift, halves = max(0, n.bit_length() - _BUCKET_BITS), np.array_split(pairs, 2)
+    counts = np.zeros((2, (n >> shift) + 1), np.int64)
+    keys, items = np.empty(2 * len(pairs), np.int64), np.empty(2 * len(pairs), np.int32)
+    on_halves(lambda half: _distribute(halves[half], shift, counts[half], keys[:0]))
+    bounds = np.concatenate([[0], np.cumsum(counts.sum(axis=0))])
+    offsets = np.array([bounds[:-1], bounds[:-1] + counts[0]])
+    on_halves(lambda half: _distribute(halves[half], shift, offsets[half], keys))
+
+    sizes, kept = np.zeros(n, np.int64), np.zeros(2, np.int64)
+    cuts = 0, int(np.searchsorted(bounds, len(pairs))), len(bounds) - 1
+    on_halves(
+        lambda half: _sort_buckets(
+            keys, bounds[cuts[half] : cuts[half + 1] + 1], shift, items, sizes, kept[half:]
+        )
+    )
+    second = bounds[cuts[1]]
+    items[kept[0] : kept.sum()] = items[second : second + kept[1]]
+    return Rows.from_sizes(sizes, items[: kept.sum()])
+
+
+@lean_kernel
+def _distribute(pairs: Ints, shift: int, offsets: Ints, keys: Ints) -> None:
+    """Append u << 32 | v to the bucket of u, for both directions. Without `keys`, only count."""
+    for edge in range(len(pairs)):
+        for side in range(2):
+            own = np.int64(pairs[edge, side])
+            if len(keys):
+                keys[np.uint64(offsets[at(own >> shift)])] = own << 32 | pairs[edge, 1 - side]
+            offsets[at(own >> shift)] += 1
+
+
+@kernel
+def _sort_buckets(
+    keys: Ints, bounds: Ints, shift: int, items: Ints, sizes: Ints, kept: Ints
+) -> None:
+    """Write the lists to `items` from bounds[0] on, their lengths to `sizes`, the total to `kept`."""
+    longest, filled = 0, bounds[0]
+    for bucket in range(len(bounds) - 1):
+        longest = max(longest, bounds[bucket + 1] - bounds[bucket])
+    spare, counts = np.empty(longest, np.int64), np.empty(1 << _DIGIT_BITS, np.int64)
+    for bucket in range(len(bounds) - 1):
+        source, target = (
+            keys[bounds[bucket] : bounds[bucket + 1]],
+            spare[: bounds[bucket + 1] - bounds[bucket]],
+        )
+        for first_bit, bits in ((0, shift + _BUCKET_BITS), (32, shift)):
+            for bit in range(first_bit, first_bit + bits if len(source) > 1 else 0, _DIGIT_BITS):
+                _sort_by_digit(source, target, bit, counts)
+                source, target = target, source
+        previous = -1
+        for key in source:
+            is_new = int((key != previous) & (key >> 32 != key & 0xFFFFFFFF))
+            items[np.uint64(filled)], previous = key & 0xFFFFFFFF, key
+            sizes[at(key >> 32)] += is_new
+            filled += is_new
+    kept[0] = filled - bounds[0]
+
+
+@lean_kernel
+def _sort_by_digit(source: Ints, target: Ints, bit: int, counts: Ints) -> None:
+    mask, total = (1 << min(_DIGIT_BITS, 32 - bit % 32)) - 1, 0
+    for digit in range(len(counts)):
+        counts[digit] = 0
+    for key in source:
+        counts[at(key >> bit & mask)] += 1
+    for digit in range(len(counts)):
+        counts[digit], total = total, total + counts[digit]
+    for key in source:
+        digit = key >> bit & mask
+        target[np.uint64(counts[at(digit)])] = key
+        counts[at(digit)] += 1
