@@ -48,7 +48,7 @@ def run_lemmas(trials: int, epsilon: float, seed: int, folder: Path, spreader: S
         f"Each search runs once from every root, with the target R at {searches.TARGET} × the "
         "least ratio of any set. The literal GenerateClusterBySampling has 2 chunks, samples "
         "of 6 and subsets of up to 3. Its margin of 6/η of the candidate set is meant for η = "
-        "ε⁻³⁴: at η = 2 it lets no vertex join.",
+        "ε⁻³⁴: at η = 2 it shuts vertices out.",
         table(
             ["search", "cases", "share that reach R", "median ratio / least"],
             [list(r.values()) for r in compared],
