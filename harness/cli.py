@@ -11,7 +11,8 @@ import typer
 from typer import Argument, Option
 
 from harness.bench import SUITES
-from harness.console import announce_compiling, note, printable
+from harness.console import note, printable
+from harness.startup import announce_compiling, start_numba_quickly
 from harness.workers import Spreader
 from instances.families import FAMILIES
 
@@ -51,6 +52,7 @@ Vertices = Annotated[
 
 def _reading(given: dict[str, Any]) -> "ReadOptions":
     """The reading options among a command's arguments."""
+    start_numba_quickly()
     from instances.read.listing import ReadOptions
 
     options = {field.name: given[field.name] for field in fields(ReadOptions)}

@@ -30,21 +30,3 @@ def printable(name: object, most: int) -> str:
     """A name as plain text: control characters are spelled out, and a long name is cut."""
     text = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(name))
     return text if len(text) <= most else text[: most - 3] + "..."
-
-
-def announce_compiling() -> None:
-    """Say so, once, if a kernel is not in the cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        has_spoken = False
-
-        def on_start(self, event: object) -> None:
-            if not self.has_spoken:
-                note("compiling kernels; they are kept for later runs")
-            self.has_spoken = True
-
-        def on_end(self, event: object) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())

@@ -101,6 +101,7 @@ def _command_seconds() -> tuple[float, float]:
             [sys.executable, "-m", "harness", "solve", path],
             {**os.environ, "NUMBA_CACHE_DIR": folder},
         )
+        env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
         cold, *warm = (
             timed(subprocess.run, command, env=env, check=True, capture_output=True)[1]
             for _ in range(6)

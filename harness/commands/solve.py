@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from harness.commands.files import check_outputs, open_graph
-from harness.console import announce_compiling, note, printable
+from harness.console import note, printable
 from harness.reports import matrix
+from harness.startup import announce_compiling
 from harness.workers import dask_client
 from instances.certificates import certificate_record
 from instances.clusterings import EDIT_SUFFIXES, FORMAT_VERSION, write_clustering

@@ -49,20 +49,27 @@ class Machines:
 
     def hold(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Handle]:
         """One round, whose results stay where they are."""
-        handles = self._start(task, arguments)
+        handles = self._start(task, arguments, spread=True)
         receipts = self._client.map(_receipt, handles, pure=False) if self._client else handles
         self._count(self._gather(receipts))
         return handles
 
-    def _start(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Handle]:
+    def _start(
+        self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]], spread: bool = False
+    ) -> list[Handle]:
+        """Dask sends a task to its data, so held results must be spread, or one worker gets all."""
         calls = [(partial(_execute, task, next(self._numbers)), *each) for each in arguments]
-        if self._client and calls:
-            return list(
-                self._client.map(
-                    operator.call, *zip(*calls, strict=True), pure=False, key=task.__name__
-                )
+        if not self._client:
+            return [operator.call(*call) for call in calls]
+        workers: list[str | None] = [*(sorted(self._client.nthreads()) if spread else ())] or [None]
+        handles: list[Handle] = [None] * len(calls)
+        for turn, worker in enumerate(workers[: len(calls)]):
+            columns = zip(*calls[turn :: len(workers)], strict=True)
+            place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+            handles[turn :: len(workers)] = self._client.map(
+                operator.call, *columns, pure=False, key=task.__name__, **place
             )
-        return [operator.call(*call) for call in calls]
+        return handles
 
     def _gather(self, handles: list[Handle]) -> list[_Held]:
         return list(self._client.gather(handles)) if self._client else handles

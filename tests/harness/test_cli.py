@@ -1,5 +1,8 @@
 import gzip
+import io
 import json
+import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +10,9 @@ import pytest
 from harness.subject import Subject
 from instances.families import FAMILIES
 from instances.read import read_graph
+from instances.write import atomic_file, write_pace
+from solvers.bounds.prover import Prover
+from tests.support import family
 
 TRIANGLE_AND_TAIL = "c a comment\np cep 5 4\n1 2\n2 3\n1 3\n3 4\n"
 
@@ -66,3 +72,42 @@ def test_bad_input_gets_one_line(cli, content, line, cause):
     status, output, errors = cli(line)
     assert (status, output, errors.count("\n")) == (2, "", 1)
     assert cause in errors
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_still_writes_the_best_clustering(cli, monkeypatch, number):
+    write_pace(Path("g.gr"), family("line-complete", 45, k=10))
+    run = Prover.run
+
+    def run_until_signalled(prover, work):
+        run(prover, 1e6)
+        signal.raise_signal(number)
+        run(prover, work)
+
+    monkeypatch.setattr(Prover, "run", run_until_signalled)
+    status, output, errors = cli("solve g.gr --method exact -o c.json --json")
+    assert (status, "interrupted" in errors, json.loads(output)["optimal"]) == (0, True, False)
+    assert cli("check g.gr c.json")[0] == 0
+
+
+def test_names_stay_text_in_the_terminal_and_the_plot(cli):
+    Path("g.csv").write_text("source,target\n$\\frac$,\x1b[31mred\n")
+    status, output, _ = cli("solve g.csv --plot p.svg")
+    assert (status, "\x1b" in output, r"\x1b[31mred" in output) == (0, False, True)
+    assert r"$\frac$" in Path("p.svg").read_text("utf-8")
+
+
+def test_standard_input_and_a_folder_of_parts(cli, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TRIANGLE_AND_TAIL.encode())))
+    assert json.loads(cli("solve - --json")[1])["n"] == 5
+    Path("parts").mkdir()
+    Path("parts/0").write_text("1 2\n2 3\n")
+    Path("parts/1").write_text("3 1\n")
+    assert json.loads(cli("solve parts --json")[1])["cluster_count"] == 1
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (tmp_path / "kept").write_text("old")
+    with pytest.raises(TypeError), atomic_file(tmp_path / "kept") as file:
+        file.writelines([b"new", None])
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept", "old")]

@@ -58,3 +58,10 @@ def test_the_rule_can_be_chosen():
     assert costs[0] < costs[1]
     with pytest.raises(ValueError, match="unknown rounding"):
         round_lp(graph, lp, rule="other")
+
+
+def test_the_committed_worst_cases_stay_within_their_limits(cli):
+    Path("found.json").write_bytes(
+        (Path(__file__).parents[2] / "reports/worst-case.json").read_bytes()
+    )
+    assert cli("worst-case --replay found.json")[0] == 0

@@ -1,0 +1,77 @@
+"""The tree matches the architecture page, imports run one way, and the docs' examples work."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PACKAGES = ("harness", "instances", "solvers")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The first prefix that matches a module says what it may import of the project.
+MAY_IMPORT = {
+    "harness.judge": ("harness.judge",),
+    "harness": PACKAGES,
+    "instances": ("instances", "solvers"),
+    "solvers.model": ("solvers.model",),
+    "solvers.exact": ("solvers.exact", "solvers.model"),
+    "solvers.api": ("solvers.",),
+    "solvers.__init__": ("solvers.api", "solvers.model"),
+    "solvers": tuple(
+        f"solvers.{path.name}" for path in (ROOT / "solvers").iterdir() if path.name != "api"
+    ),
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield getattr(node, "module", None) or node.names[0].name
+
+
+def test_imports_run_one_way():
+    for path in (path for package in PACKAGES for path in (ROOT / package).rglob("*.py")):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        allowed = next(names for prefix, names in MAY_IMPORT.items() if module.startswith(prefix))
+        for name in imported(path):
+            assert not name.startswith(PACKAGES) or name.startswith(allowed), (
+                f"{module} imports {name}"
+            )
+
+
+def test_the_architecture_page_lists_the_folders():
+    listed = re.findall(r"(?m)^ *(\w+)/ ", (ROOT / "docs/architecture.md").read_text("utf-8"))
+    folders = [
+        path.parent.name for package in PACKAGES for path in (ROOT / package).glob("*/__init__.py")
+    ]
+    assert sorted(listed) == sorted([*PACKAGES, *folders])
+
+
+def test_help_loads_no_heavy_library():
+    code = (
+        "import sys, harness.cli; print(sorted({'numba', 'scipy', 'networkx'} & set(sys.modules)))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_examples(page, cli):
+    text = page.read_text("utf-8")
+    for target in re.findall(r"\]\(([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for language, block in re.findall(r"(?s)```(python|console)\n(.*?)```", text):
+        if language == "python":
+            exec(block, {})
+            continue
+        for command, *expected in (step.splitlines() for step in re.split(r"(?m)^\$ ", block)[1:]):
+            if command.startswith("clusterlp "):
+                status, output, _ = cli(command.removeprefix("clusterlp "))
+                assert status == 0, command
+            else:
+                output = subprocess.check_output(command, shell=True, text=True)
+            assert all(line in output for line in expected), output
