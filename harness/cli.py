@@ -177,6 +177,7 @@ def lemmas(
     """Check the paper's lemmas one by one, and write a report."""
     from harness.commands.lemmas import run_lemmas
 
+    announce_compiling()
     with closing(Spreader(workers)) as spreader:
         raise typer.Exit(int(not run_lemmas(trials, epsilon, seed, out, spreader)))
 
@@ -200,6 +201,7 @@ def worst_case(
     if replay:
         raise typer.Exit(int(not replay_worst_cases(replay)))
     Subject(method, epsilon)  # Refuses bad options before any climb.
+    announce_compiling()
     with closing(Spreader(workers)) as spreader:
         raise typer.Exit(int(not find_worst_cases(steps, method, epsilon, seed, out, spreader)))
 

@@ -164,4 +164,5 @@ def _plot(path: Path, summary: list[Row]) -> None:
             panel.plot(*point, "s", color=colour, label=name)
         panel.axhline(0, color=RED, linestyle="--", linewidth=1, label="KaPoCE, 10 s a graph")
         panel.set_yscale("symlog", linthresh=0.1)
+        panel.set(ylim=(-0.1, 200))
         panel.set(xscale="log", xlabel="seconds for all graphs", ylabel="mean % above KaPoCE")

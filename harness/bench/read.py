@@ -35,7 +35,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
     worst = max(row["ratio"] for row in rows)
     return Findings(
         f"{EDGES:,} edges load in at most {worst:.2f}× the time of pandas.read_csv",
-        f"Random pairs of {VERTICES:,} vertices; the least of three runs each. Our time includes "
+        f"Random pairs of {VERTICES:,} vertices; the least of two runs each. Our time includes "
         "numbering the names and building the sorted neighbour lists.",
         [Target("worst time / pandas's", worst, "≤", 2)],
         {"Files": rows},
@@ -43,6 +43,6 @@ def measure(data: Path | None, plot: Path) -> Findings:
 
 
 def _row(path: Path, options: dict[str, object]) -> Row:
-    ours = min(timed(read_graph, path)[1] for _ in range(3))
-    theirs = min(timed(optional("pandas").read_csv, path, **options)[1] for _ in range(3))
+    ours = min(timed(read_graph, path)[1] for _ in range(2))
+    theirs = min(timed(optional("pandas").read_csv, path, **options)[1] for _ in range(2))
     return {"file": path.name, "seconds": ours, "pandas": theirs, "ratio": ours / theirs}

@@ -27,6 +27,7 @@ from solvers.search.reductions import reduce_safely
 from solvers.search.schedule import longer_searches
 
 _SMALL = 1_000  # vertices of a component on which the star LP converges fast
+_MOST_ATTEMPTS = 100  # of prices that are still converging, before the stars get a turn
 _BRANCHING_TRIAL = 1_000_000_000
 _SEARCH_RARITY = 10  # The proof gets this much more work than the search for better clusterings.
 
@@ -80,8 +81,9 @@ class Prover:
         prices = PriceProver(self.ledger, np.array([component]), self._rng, self._deadline)
         yield from prices.attempt(8)
         yield from prices.attempt(16)
-        while prices.is_exact and not prices.has_converged:
-            yield from prices.attempt(16)
+        for _ in range(_MOST_ATTEMPTS):
+            if prices.is_exact and not prices.has_converged:
+                yield from prices.attempt(16)
 
         part = self.ledger.part(np.array([component]), by_degeneracy=False)
         helpers = self._search_steps(part)
