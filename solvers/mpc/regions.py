@@ -6,12 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from solvers.model.arrays import Bools, Ints, Rows
-from solvers.model.kernel import kernel
+from solvers.model.locality import VOTES, most_common_tags
 from solvers.model.sketch import Sketch
 from solvers.mpc.machines import Handle
 from solvers.mpc.shards import Shard, Sharded
-
-_VOTES = 4
 
 
 class Region(NamedTuple):
@@ -27,8 +25,8 @@ def choose_homes(graph: Sharded, rng: Generator) -> Ints:
 
     Each vertex takes its neighbours' most common tag, a few times, and the tags sort the vertices.
     """
-    tags = [rng.permutation(graph.n)]
-    for _ in range(_VOTES):
+    tags = [rng.permutation(graph.n).astype(np.int32)]
+    for _ in range(VOTES):
         tags.append(graph.each_vertex(_most_common, tags[-1]))
     order = np.lexsort(tags)
     loads = np.cumsum(graph.degrees[order] + 1) - 1
@@ -61,23 +59,8 @@ def fetch_regions(graph: Sharded, homes: Ints, may_visit: Bools) -> list[Handle]
     )
 
 
-@kernel
 def _most_common(shard: Shard, tags: Ints) -> Ints:
-    """Over the closed neighbourhood; the least tag wins a tie."""
-    chosen, votes = np.empty(len(shard.vertices), np.int64), np.zeros(len(tags), np.int32)
-    for row, vertex in enumerate(shard.vertices):
-        neighbours = shard.lists.items[shard.lists.starts[row] : shard.lists.starts[row + 1]]
-        best = tags[vertex]
-        votes[best] = 1
-        for other in neighbours:
-            tag = tags[other]
-            votes[tag] += 1
-            if votes[tag] > votes[best] or (votes[tag] == votes[best] and tag < best):
-                best = tag
-        chosen[row], votes[tags[vertex]] = best, 0
-        for other in neighbours:
-            votes[tags[other]] = 0
-    return chosen
+    return most_common_tags(shard.vertices.astype(np.int32), shard.lists, tags)
 
 
 def _visits(shard: Shard, homes: Ints, may_visit: Bools, count: int) -> Rows:

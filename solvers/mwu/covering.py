@@ -7,6 +7,7 @@ import numpy as np
 from solvers.model.arrays import Bools, Floats, Ints, Rows
 from solvers.model.graph import transpose
 from solvers.model.kernel import at, lean_kernel
+from solvers.model.locality import local_tags
 from solvers.model.sketch import Sketch
 from solvers.precluster.preclustering import Preclustering
 
@@ -41,7 +42,12 @@ def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, 
     sizes = pre.atoms.sizes
     is_open = is_worth_opening(pre.cross, sizes) & ((sizes == 1) | (pre.candidates.sizes > 0))
     large, single = np.flatnonzero(is_open & (sizes > 1)), np.flatnonzero(is_open & (sizes == 1))
-    homes = _least_neighbours(sketch)[pre.atoms.items[pre.atoms.starts[single]]]
+    # The searches run much faster when a cluster's nodes are close in memory.
+    homes = (
+        local_tags(sketch.seen)[pre.atoms.items[pre.atoms.starts[single]]]
+        if len(single)
+        else single
+    )
     order = np.concatenate([large, single[np.argsort(homes, kind="stable")]])
     vertices = pre.atoms.take(order)
     leaders = vertices.items[vertices.starts[:-1]]
@@ -69,13 +75,6 @@ def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, 
 def is_worth_opening(cross: Floats, sizes: Ints) -> Bools:
     """With less cross cost than this, no vertex is adjacent to over half of the atom."""
     return cross > sizes / 2
-
-
-def _least_neighbours(sketch: Sketch) -> Ints:
-    """The members of a cluster tend to share theirs, so sorting by it keeps them close in memory."""
-    least, has_any = np.arange(len(sketch.degrees)), sketch.seen.sizes > 0
-    least[has_any] = np.minimum(least[has_any], sketch.seen.items[sketch.seen.starts[:-1][has_any]])
-    return least[least]
 
 
 def prices_at(cross: Floats, weights: Floats) -> Floats:
