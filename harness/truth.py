@@ -18,7 +18,7 @@ from solvers.model.arrays import Ints
 from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
 
-_ROOT_WORK, _WORK = 50_000_000, 1.5e9
+_ROOT_WORK, _LP_WORK, _PROOF_WORK = 50_000_000, 1.5e9, 6e9
 
 
 class Truth(NamedTuple):
@@ -35,10 +35,10 @@ def ground_truth(graph: Graph) -> Truth:
         lp = solve_enumerated(graph.n, columns)
         labels = optimal_labels(graph.n, columns, lp)
         return Truth(exactly(lp.value), exactly(_cost(graph, labels)), lp.point, labels)
-    bracket = bracket_lp(graph, Request.of(0.1, 0), _ROOT_WORK, _WORK)
+    bracket = bracket_lp(graph, Request.of(0.1, 0), _ROOT_WORK, _LP_WORK)
     value = round(bracket.point.objective(adjacency_of(graph)), 6)
     lp_optimum = exactly(value) if bracket.is_optimal else Interval(round(bracket.lower, 6), value)
-    best = cluster_exact(graph, Request.of(0.1, 0), _WORK)
+    best = cluster_exact(graph, Request.of(0.1, 0), _PROOF_WORK)
     bound = max(best.lower_bound or 0, math.ceil(bracket.lower - 1e-5))
     return Truth(lp_optimum, Interval(bound, _cost(graph, best.labels)), bracket.point, best.labels)
 
