@@ -15,7 +15,7 @@ from solvers.model.deadline import Deadline
 from solvers.model.kernel import at, kernel
 from solvers.model.threads import both
 
-HEAD_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 14
 _LF, _ZERO = b"\n0"
 
 
@@ -41,9 +41,9 @@ class NumberNames(Sequence[str]):
 
 def split_head(text: bytes) -> tuple[bytes, int] | None:
     """The first lines, for the general reader, and where the rest begins; None for a small file."""
-    end = text.find(b"\n", HEAD_BYTES) + 1
+    end = text.find(b"\n", _HEAD_BYTES) + 1
     return (
-        (text[:end], end) if end and len(text) > 16 * HEAD_BYTES and text.endswith(b"\n") else None
+        (text[:end], end) if end and len(text) > 64 * _HEAD_BYTES and text.endswith(b"\n") else None
     )
 
 

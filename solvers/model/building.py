@@ -14,7 +14,7 @@ from solvers.model.deadline import Deadline
 from solvers.model.kernel import at, kernel, lean_kernel
 from solvers.model.threads import both
 
-_BUCKET_BITS, _DIGIT_BITS = 8, 11
+_BUCKET_BITS, _DIGIT_BITS = 9, 11
 _WORTH_TWO_CORES = 200_000  # pairs
 
 

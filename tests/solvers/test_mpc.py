@@ -34,7 +34,7 @@ def solved(**options):
 @pytest.fixture(scope="module")
 def client():
     expected = solved()  # Compiles the kernels once, before the workers need them.
-    with dask_client(4, None) as client:
+    with dask_client(1, None) as client:
         client.expected = expected
         yield client
 
@@ -74,10 +74,9 @@ def test_no_task_holds_the_graph():
 
 def test_workers_do_not_change_the_answer_even_by_dying(client, monkeypatch):
     assert solved(client=client) == client.expected
-    for workers in (1, 2):
+    for workers in (2, 4):
         client.cluster.scale(workers)
-        while len(client.nthreads()) != workers:
-            client.run_on_scheduler(int)
+        client.wait_for_workers(workers)
         assert solved(client=client) == client.expected
 
     victim, run = next(iter(client.run(os.getpid).values())), Machines.run

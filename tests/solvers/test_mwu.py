@@ -57,7 +57,7 @@ def test_each_family_is_disjoint_and_of_small_ratio():
 
 
 def test_a_smaller_epsilon_buys_a_better_objective():
-    graph = family("geometric", 600, radius=0.08)
+    graph = family("gnp", 150, p=0.3)  # hard enough that no run is at the optimum already
     objectives = [solve_lp(graph, "mwu", epsilon).objective for epsilon in (0.5, 0.1, 0.02)]
     assert objectives[0] > objectives[1] > objectives[2]
 
