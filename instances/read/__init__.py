@@ -1,6 +1,7 @@
 """Read a graph from a file, whatever its format, or say exactly why not."""
 
 import math
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -44,7 +45,10 @@ def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
     The keywords are the command line's: `format`, `threshold`, `columns`, `header`, `encoding` and
     `vertices`. A file that is malformed or ambiguous raises `ValueError`.
     """
-    return load(Path(path), ReadOptions(**options)).graph
+    graph, notes = load(Path(path), ReadOptions(**options))
+    for doubt in (note for note in notes if note.startswith("warning: ")):
+        warnings.warn(f"{path}: {doubt.removeprefix('warning: ')}", stacklevel=2)
+    return graph
 
 
 def load(path: Path, options: ReadOptions) -> Loaded:

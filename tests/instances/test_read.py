@@ -205,6 +205,8 @@ def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
     (tmp_path / "g").write_bytes(content.encode())
     graph, notes = load(tmp_path / "g", ReadOptions())
     assert (graph.n, "look alike" in notes[-1]) == (3, True)
+    with pytest.warns(UserWarning, match="look alike"):
+        read_graph(tmp_path / "g")
 
 
 @pytest.mark.parametrize("top", ["p cep 40000 {}\n", "source target\n"])
