@@ -29,6 +29,8 @@ from solvers.model.convert import as_graph, names_of
 from solvers.model.deadline import Deadline
 from solvers.mpc.machines import Machines, Usage
 
+_GRACE_SECONDS = 0.5
+
 
 @dataclass(frozen=True)
 class Solving:
@@ -66,10 +68,9 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
         request = replace(request, client=client, shards=solving.shards)
         announce_compiling()
         warm_up(solving.method, solving.time_limit, solving.certify)
-        started, request = (
-            time.perf_counter(),
-            replace(request, deadline=stop.within(solving.time_limit)),
-        )
+        # A signal during compiling should still leave a real clustering.
+        deadline = Deadline(_GRACE_SECONDS) if stop.passed else stop.within(solving.time_limit)
+        started, request = time.perf_counter(), replace(request, deadline=deadline)
         result = run_method(graph, solving.method, request, solving.certify)
         seconds = time.perf_counter() - started
 
