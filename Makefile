@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint clean
+.PHONY: verify test lint
 
 verify: .venv/installed
 	$(BIN)/python -m harness run --family planted
@@ -14,9 +14,6 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-
-clean:
-	find harness instances solvers -name '*.nb[ic]' -delete
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

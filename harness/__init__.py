@@ -1,1 +1,3 @@
 """Judges and presents: the command line, checks, sweeps, reports and benchmarks."""
+
+__version__ = "0.2.0"

@@ -10,20 +10,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from harness import __version__
 from harness.bench import SUITES
-from harness.console import note, printable
-from harness.startup import announce_compiling, start_numba_quickly
-from harness.workers import Spreader
+from harness.process.console import note, printable
+from harness.process.startup import announce_compiling, start_numba_quickly
+from harness.process.workers import Spreader
 from instances.families import FAMILIES
 
 if TYPE_CHECKING:
     from instances.read.listing import ReadOptions
 
 app = typer.Typer(
-    help="Correlation clustering through the cluster LP.",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 Method = Annotated[str, Option(metavar="M", help="auto, exact, mwu, sublinear or mpc.")]
@@ -63,7 +64,27 @@ def _listing(title: str, entries: dict[str, str | None]) -> str:
     return f"\b\n{title}:\n" + "\n".join(f"  {name:14} {text}" for name, text in entries.items())
 
 
-@app.command(epilog=_listing("Families", {name: f.__doc__ for name, f in FAMILIES.items()}))
+def _example(line: str) -> str:
+    return f"\b\nExample:\n  clusterlp {line}\n\n"
+
+
+@app.callback(
+    invoke_without_command=True, epilog=_example("solve edges.csv --certify -o clusters.csv")
+)
+def start(
+    context: typer.Context,
+    version: Annotated[bool, Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Correlation clustering that shows how good each answer is."""
+    if version or not context.invoked_subcommand:
+        print(f"clusterlp {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+@app.command(
+    epilog=_example("run --family gnp --n 12 --trials 5 --param p=0.4")
+    + _listing("Families", {name: family.__doc__ for name, family in FAMILIES.items()})
+)
 def run(
     family: Annotated[
         str, Option(metavar="NAME", help="A family below, all, or a file or folder.")
@@ -83,7 +104,7 @@ def run(
 ) -> None:
     """Check the theorems on random graphs, and write a report."""
     from harness.commands.run import Sweep, parse_parameters, run_sweeps
-    from harness.subject import Subject
+    from harness.verify.subject import Subject
 
     announce_compiling()
     sweep = Sweep(
@@ -93,7 +114,9 @@ def run(
         raise typer.Exit(int(run_sweeps(sweep, out, spreader) == "failed"))
 
 
-@app.command()
+@app.command(
+    epilog=_example("solve matches.csv --threshold 0.8 --certificate proof.json -o groups.csv")
+)
 def solve(
     file: Source,
     method: Method = "auto",
@@ -145,7 +168,9 @@ def solve(
     solve_file(file, reading, solving, Outputs(output, certificate, plot, as_json))
 
 
-@app.command()
+@app.command(
+    epilog=_example("check matches.csv groups.csv --threshold 0.8 --certificate proof.json")
+)
 def check(
     file: Source,
     clustering: Annotated[
@@ -166,7 +191,7 @@ def check(
     raise typer.Exit(int(not check_files(file, reading, clustering, certificate)))
 
 
-@app.command()
+@app.command(epilog=_example("lemmas --trials 20 --epsilon 0.05"))
 def lemmas(
     trials: Annotated[int, Option(metavar="K", min=1, help="Graphs to try them on.")] = 200,
     epsilon: Epsilon = 0.1,
@@ -182,7 +207,7 @@ def lemmas(
         raise typer.Exit(int(not run_lemmas(trials, epsilon, seed, out, spreader)))
 
 
-@app.command()
+@app.command(epilog=_example("worst-case --steps 50 --method mwu"))
 def worst_case(
     steps: Annotated[int, Option(metavar="K", min=1, help="Of each climb.")] = 300,
     method: Method = "mwu",
@@ -196,7 +221,7 @@ def worst_case(
 ) -> None:
     """Search for the worst obj / OPT and the worst rounding ratios, and write a report."""
     from harness.commands.worst_case import find_worst_cases, replay_worst_cases
-    from harness.subject import Subject
+    from harness.verify.subject import Subject
 
     if replay:
         raise typer.Exit(int(not replay_worst_cases(replay)))
@@ -206,7 +231,7 @@ def worst_case(
         raise typer.Exit(int(not find_worst_cases(steps, method, epsilon, seed, out, spreader)))
 
 
-@app.command(epilog=_listing("Suites", dict(SUITES)))
+@app.command(epilog=_example("bench epsilon") + _listing("Suites", dict(SUITES)))
 def bench(
     suite: Annotated[str, Argument(help="One of the suites below.")],
     data: Annotated[Path | None, Option(metavar="DIR", help="The PACE 2021 graphs.")] = None,

@@ -1,40 +1,21 @@
-"""A certificate as JSON. Vertices are numbered from 0, in the order of the input."""
+"""Certificates on disk."""
 
-import hashlib
-from typing import Any
+from os import PathLike
+from pathlib import Path
 
-from solvers import Graph
-from solvers.bounds.proofs import SCALE, Branch, Certificate, Packing
-
-FORMAT_VERSION = 1
-
-
-def fingerprint(graph: Graph) -> dict[str, Any]:
-    digest = hashlib.sha256(graph.edges.astype("<i8").tobytes()).hexdigest()
-    return {"n": graph.n, "m": graph.m, "sha256": digest}
+from instances.clusterings import parse_json
+from instances.read import errors_naming
+from instances.read.text import read_bytes
+from instances.write import write_json
+from solvers.model.certificate import Certificate, record_of
 
 
-def certificate_record(graph: Graph, certificate: Certificate) -> dict[str, Any]:
-    return {
-        "format_version": FORMAT_VERSION,
-        "graph": fingerprint(graph),
-        "lower_bound": certificate.lower_bound,
-        "scale": SCALE,
-        "priced_vertices": certificate.priced.tolist(),
-        "prices": certificate.prices.tolist(),
-        "star_proofs": [
-            {
-                "vertex": proof.vertex,
-                "merges": [pairs.tolist() for pairs in proof.merges],
-                "tree": [_node_record(node) for node in proof.tree],
-            }
-            for proof in certificate.star_proofs
-        ],
-    }
+def save_certificate(certificate: Certificate, path: str | PathLike[str]) -> None:
+    """Write the same JSON as `solve --certificate`."""
+    write_json(Path(path), record_of(certificate))
 
 
-def _node_record(node: Branch | Packing) -> dict[str, Any]:
-    if isinstance(node, Branch):
-        return {"branch": list(node)}
-    weighted = zip(node.weights.tolist(), node.stars.each(), strict=True)
-    return {"stars": [[weight, *star.tolist()] for weight, star in weighted if weight]}
+def load_certificate(path: str | PathLike[str]) -> Certificate:
+    """Read a certificate. It proves nothing until `check` has verified it."""
+    with errors_naming(Path(path)):
+        return Certificate(parse_json(read_bytes(Path(path))))

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,9 +14,8 @@ from instances.read.layout import split_table
 from instances.read.text import read_bytes, to_utf8
 from instances.write import atomic_file, write_atomically, write_json
 from solvers import Clustering, Graph
-from solvers.model.arrays import Ints, Rows
-from solvers.model.convert import as_graph, names_of
 from solvers.model.graph import adjacency_of, component_labels
+from solvers.runtime.arrays import Ints, Rows
 
 FORMAT_VERSION = 1
 EDIT_SUFFIXES = ".edits", ".sol"
@@ -26,21 +25,18 @@ _FORMULA = re.compile(r"'*(?!-\d+\Z)\s*[=+\-@]")
 
 class Stored(NamedTuple):
     labels: Ints
-    claimed_cost: Any = None
+    claimed_cost: object = None
 
 
-def write_clustering(path: Path, graph: Any, result: Clustering, summary: dict[str, Any]) -> None:
-    """The suffix picks the format; CSV is the default."""
+def write_clustering(
+    path: Path, names: Sequence[Hashable], result: Clustering, summary: Mapping[str, object]
+) -> None:
+    """As JSON if the suffix says so, else as CSV."""
     if path.suffix.lower() == ".json":
         write_json(path, {**summary, "clusters": result.clusters})
-    elif path.suffix.lower() in EDIT_SUFFIXES:
-        _write_edits(path, as_graph(graph), result.labels)
-    else:
-        cells = map(_csv_cell, names_of(graph))
-        lines = (
-            f"{cell},{label}\n" for cell, label in zip(cells, result.labels.tolist(), strict=True)
-        )
-        write_atomically(path, "vertex,cluster\n" + "".join(lines))
+        return
+    rows = zip(map(_csv_cell, names), result.labels.tolist(), strict=True)
+    write_atomically(path, "vertex,cluster\n" + "".join(f"{c},{label}\n" for c, label in rows))
 
 
 def read_clustering(path: Path, graph: Graph) -> Stored:
@@ -119,7 +115,7 @@ def _read_json(text: bytes, graph: Graph) -> Stored:
     )
 
 
-def _write_edits(path: Path, graph: Graph, labels: Ints) -> None:
+def write_edits(path: Path, graph: Graph, labels: Ints) -> None:
     """Each pair to delete or to add, a line each."""
     adjacency, clusters = adjacency_of(graph), Rows.from_labels(labels)
     names = [_quoted(str(name), re.compile(r'["\s]|^[#%]|^$')) for name in graph.names]

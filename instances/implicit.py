@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Bools, Ints
-from solvers.model.kernel import kernel
+from solvers.runtime.arrays import Bools, Ints
+from solvers.runtime.kernel import kernel
 
 LAYERS = 16
 _AMBIGUOUS_DENSITIES = 0.6, 0.4  # to a vertex's own cluster, and to the next one

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 from instances.write import atomic_file
-from solvers import GraphQueries
-from solvers.model.arrays import Rows
-from solvers.model.convert import as_graph
+from solvers.api.convert import as_graph
 from solvers.model.graph import adjacency_of
 from solvers.model.queries import StoredQueries
+from solvers.runtime.arrays import Rows
 
 MAGIC = b"CLPGRAPH"
 FORMAT_VERSION = 1
@@ -42,7 +41,7 @@ def is_mapped(path: Path) -> bool:
         return file.read(len(MAGIC)) == MAGIC
 
 
-def open_mapped(path: str | PathLike[str]) -> GraphQueries:
+def open_mapped(path: str | PathLike[str]) -> StoredQueries:
     """A stored graph for `cluster`, without reading its edges."""
     with Path(path).open("rb") as file:
         header = file.read(_HEADER_BYTES)

@@ -6,11 +6,21 @@ Public are the names in `__all__` and `CorrelationClustering`, which needs sciki
 from typing import Any
 
 from solvers.api import cluster, round_lp, solve_lp
+from solvers.model.certificate import Certificate
 from solvers.model.graph import Graph
 from solvers.model.queries import GraphQueries
 from solvers.model.results import Clustering, LPSolution
 
-__all__ = ["Clustering", "Graph", "GraphQueries", "LPSolution", "cluster", "round_lp", "solve_lp"]
+__all__ = [
+    "Certificate",
+    "Clustering",
+    "Graph",
+    "GraphQueries",
+    "LPSolution",
+    "cluster",
+    "round_lp",
+    "solve_lp",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -9,15 +9,18 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PACKAGES = ("harness", "instances", "solvers")
+PACKAGES = ("clusterlp", "harness", "instances", "solvers")
+SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The first prefix that matches a module says what it may import of the project.
 MAY_IMPORT = {
+    "clusterlp": PACKAGES,
     "harness.judge": ("harness.judge",),
-    "harness": PACKAGES,
+    "harness": PACKAGES[1:],
     "instances": ("instances", "solvers"),
-    "solvers.model": ("solvers.model",),
-    "solvers.exact": ("solvers.exact", "solvers.model"),
+    "solvers.runtime": ("solvers.runtime",),
+    "solvers.model": ("solvers.model", "solvers.runtime"),
+    "solvers.exact": ("solvers.exact", "solvers.model", "solvers.runtime"),
     "solvers.api": ("solvers.",),
     "solvers.__init__": ("solvers.api", "solvers.model"),
     "solvers": tuple(
@@ -33,7 +36,7 @@ def imported(path):
 
 
 def test_imports_run_one_way():
-    for path in (path for package in PACKAGES for path in (ROOT / package).rglob("*.py")):
+    for path in SOURCES:
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         allowed = next(names for prefix, names in MAY_IMPORT.items() if module.startswith(prefix))
         for name in imported(path):
@@ -42,18 +45,24 @@ def test_imports_run_one_way():
             )
 
 
+def test_private_fields_stay_in_their_own_file():
+    for path in SOURCES:
+        text = path.read_text("utf-8")
+        own = {"_replace", "_asdict", *re.findall(r"(?m)(?:self\.|^ +|def )(_\w+)", text)}
+        for node in ast.walk(ast.parse(text)):
+            name = getattr(node, "attr", None) or (isinstance(node, ast.keyword) and node.arg) or ""
+            assert not re.match(r"_[a-z]", name) or name in {*own, "_nrt"}, f"{path}: {name}"
+
+
 def test_the_architecture_page_lists_the_folders():
     listed = re.findall(r"(?m)^ *(\w+)/ ", (ROOT / "docs/architecture.md").read_text("utf-8"))
-    folders = [
-        path.parent.name for package in PACKAGES for path in (ROOT / package).glob("*/__init__.py")
-    ]
-    assert sorted(listed) == sorted([*PACKAGES, *folders])
+    folders = [path.parent.name for path in SOURCES if path.name == "__init__.py"]
+    assert sorted(listed) == sorted(folders)
 
 
 def test_help_loads_no_heavy_library():
-    code = (
-        "import sys, harness.cli; print(sorted({'numba', 'scipy', 'networkx'} & set(sys.modules)))"
-    )
+    code = "import sys, clusterlp.__main__\n"
+    code += "print(sorted({'numba', 'scipy', 'networkx'} & set(sys.modules)))"
     assert (
         subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
     )

@@ -10,8 +10,9 @@ from statistics import fmean
 import numpy as np
 from numpy.random import Generator
 
-from harness.judge.definitions import Array, disagreements
+from harness.judge.definitions import Array
 from harness.reports.ratios import ratio
+from harness.verify.clustering import judged_cost
 from solvers import Graph, cluster, solve_lp
 
 _MOST_GROUPS, _MOST_VERTICES = 9, 120
@@ -58,7 +59,7 @@ class BlowUp:
 
 def objective_ratio(graph: Graph, method: str, epsilon: float) -> float:
     """Mean obj over the best cost that local search finds, so at most the true obj / OPT."""
-    best = int(disagreements(graph.edges, cluster(graph).labels[None])[0])
+    best = judged_cost(graph, cluster(graph).labels)
     return ratio(
         fmean(solve_lp(graph, method, epsilon, seed).objective for seed in range(_SEEDS)), best
     )

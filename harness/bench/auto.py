@@ -7,15 +7,16 @@ from statistics import fmean
 import numpy as np
 
 from harness.bench import peers
-from harness.bench.tools import Findings, Reference, Row, Target, judged_cost, pace_track, timed
-from harness.console import tracked
+from harness.bench.tools import Findings, Reference, Row, Target, pace_track, timed
+from harness.process.console import tracked
 from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, RED, figure
+from harness.verify.clustering import judged_cost
 from instances.families import generate
 from solvers import Graph, cluster
-from solvers.api import warm_up
+from solvers.api.methods import warm_up
 from solvers.api.warm_up import sample_graph
-from solvers.model.deadline import Deadline
 from solvers.model.graph import adjacency_of
+from solvers.runtime.deadline import Deadline
 from solvers.search.evolve import Recipe
 from solvers.search.schedule import ReducedSearch
 
@@ -70,7 +71,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
             Target("default: time / igraph's", total("default") / total("igraph"), "≤", 5),
             Target("default: mean % above KaPoCE", fmean(excess("default")), "≤", 0.1),
             Target("10 s: worst % above KaPoCE", max(excess("10 s")), "≤", 0.02),
-            Target("10 s: mean % above KaPoCE", fmean(excess("10 s")), "≤", -1e-9),
+            Target("10 s: mean % above KaPoCE", fmean(excess("10 s")), "<", 0),
             Target(
                 "2 s: exact track at best known",
                 sum(r["cost"] <= r["best known"] for r in small),

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from harness.bench.proofs import proof_row, safety_targets
 from harness.bench.tools import Findings, Reference, Row, Target, in_own_process, pace_track
-from harness.console import tracked
+from harness.process.console import tracked
 
 LIMIT = 120
 

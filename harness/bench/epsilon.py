@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import fmean
 
 from harness.bench.tools import Findings, Row, Target, timed
-from harness.console import tracked
+from harness.process.console import tracked
 from harness.reports.figures import BLUE, ORANGE, figure, mark_limit
 from instances.families import generate
 from solvers import Graph, cluster, solve_lp

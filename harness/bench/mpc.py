@@ -6,13 +6,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from harness.bench.tools import Findings, Reference, Row, Target, pace_track, timed
-from harness.console import note
-from harness.workers import dask_client
+from harness.process.console import note
+from harness.process.workers import dask_client
 from instances.families import generate
 from instances.read.listing import ReadOptions
 from instances.read.parts import read_sharded
 from solvers import Clustering, Graph, cluster, solve_lp
-from solvers.api import warm_up
+from solvers.api import parallel
+from solvers.api.methods import warm_up
+from solvers.api.request import Request
+from solvers.model.results import usage_of
 from solvers.mpc.machines import Machines
 
 SHARDS = 16
@@ -60,7 +63,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
 
 
 def _counts(n: int, m: int, result: Clustering) -> Row:
-    usage, words = result._usage, 2 * m + n
+    usage, words = usage_of(result), 2 * m + n
+    assert usage
     return {
         "n": n,
         "m": m,
@@ -91,6 +95,6 @@ def _cluster_row(folder: Path, workers: int) -> Row:
     note(f"{workers} worker(s)")
     with dask_client(workers, None) as client:
         client.run(warm_up, "mpc", None, False)
-        graph, reading = timed(read_sharded, Machines(client), folder, ReadOptions(), SHARDS)
-        result, solving = timed(cluster, graph, "mpc")
+        (graph, *_), reading = timed(read_sharded, Machines(client), folder, ReadOptions(), SHARDS)
+        result, solving = timed(parallel.cluster, graph, Request.of(0.1, 0))
     return {"workers": workers, **_counts(graph.n, graph.m, result), "seconds": reading + solving}

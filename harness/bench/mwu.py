@@ -10,12 +10,12 @@ from harness.bench.tools import (
     Row,
     Target,
     in_own_process,
-    judged_cost,
     pace_track,
     timed,
 )
-from harness.console import tracked
+from harness.process.console import tracked
 from harness.reports.figures import BLUE, GREEN, ORANGE, figure
+from harness.verify.clustering import judged_cost
 from instances.families import generate
 from solvers import Graph, cluster, solve_lp
 

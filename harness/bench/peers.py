@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness.bench.tools import judged_cost, timed
+from harness.bench.tools import timed
+from harness.verify.clustering import judged_cost
 from solvers import Graph
 from solvers.model.graph import adjacency_of
 from solvers.rounding.classic import classic_pivot

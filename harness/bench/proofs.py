@@ -1,20 +1,25 @@
 """One timed proof and its independent check, for the suites `exact` and `bounds`."""
 
-import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from harness.bench.tools import Reference, Row, Target, judged_cost, timed
-from harness.judge.certificate import verified_bound
-from instances.certificates import certificate_record
+from harness.bench.tools import Reference, Row, Target, timed
+from harness.verify.clustering import judged_bound, judged_cost
+from instances import load_certificate, save_certificate
 from solvers import cluster
-from solvers.api import warm_up
+from solvers.api.methods import warm_up
 
 
 def proof_row(reference: Reference, method: str, limit: float) -> Row:
     graph = reference.read()
     warm_up(method, limit, certify=True)
     result, seconds = timed(cluster, graph, method, time_limit=limit, certify=True)
-    text = json.dumps(certificate_record(graph, result._certificate), separators=(",", ":"))
-    verified, checking = timed(verified_bound, graph.n, graph.edges, json.loads(text))
+    assert result.certificate
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "proof.json")
+        save_certificate(result.certificate, path)
+        size, certificate = path.stat().st_size, load_certificate(path)
+    verified, checking = timed(judged_bound, graph, certificate)
     return {
         "graph": reference.name,
         "n": graph.n,
@@ -24,7 +29,7 @@ def proof_row(reference: Reference, method: str, limit: float) -> Row:
         "verified bound": verified,
         "seconds": round(seconds, 2),
         "check seconds": round(checking, 2),
-        "certificate kB": len(text) // 1000,
+        "certificate kB": size // 1000,
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.bench.peers import optional
 from harness.bench.tools import Findings, Row, Target, timed
-from harness.console import note
+from harness.process.console import note
 from instances import read_graph
 
 VERTICES, EDGES = 1_000_000, 10_000_000

@@ -10,11 +10,11 @@ import numpy as np
 
 from harness.bench.peers import igraph_leiden
 from harness.bench.tools import Findings, Row, Target, in_own_process, timed
-from harness.console import note
+from harness.process.console import note
 from instances.families import generate
 from instances.write import write_pace
 from solvers import Graph, cluster
-from solvers.api import warm_up
+from solvers.api.methods import warm_up
 
 _LIMIT = 10
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from harness.bench.peers import igraph_leiden
 from harness.bench.tools import Findings, Row, Target, in_own_process, timed
-from harness.console import note, tracked
+from harness.process.console import note, tracked
 from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, figure
 from instances import ImplicitPlanted
 from instances.families import generate

@@ -2,6 +2,7 @@
 
 import csv
 import multiprocessing
+import operator
 import sys
 import time
 from collections.abc import Callable
@@ -9,13 +10,12 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from harness.judge.definitions import disagreements
 from instances.read import read_graph
 from solvers import Graph
-from solvers.model.arrays import Ints
 
 Row = dict[str, Any]
 Result = TypeVar("Result")
+_RELATIONS = {"<": operator.lt, "≤": operator.le, "≥": operator.ge}
 
 
 class Target(NamedTuple):
@@ -26,9 +26,7 @@ class Target(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return bool(
-            self.measured <= self.goal if self.relation == "≤" else self.measured >= self.goal
-        )
+        return bool(_RELATIONS[self.relation](self.measured, self.goal))
 
 
 class Findings(NamedTuple):
@@ -64,10 +62,6 @@ def pace_track(data: Path | None, track: str) -> list[Reference]:
 def timed(action: Callable[..., Result], *args: Any, **options: Any) -> tuple[Result, float]:
     started = time.perf_counter()
     return action(*args, **options), time.perf_counter() - started
-
-
-def judged_cost(graph: Graph, labels: Ints) -> int:
-    return int(disagreements(graph.edges, labels[None])[0])
 
 
 def in_own_process(action: Callable[..., Result], *args: Any) -> tuple[Result, float]:

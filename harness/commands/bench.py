@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from harness.bench import SUITES
-from harness.bench.tools import Findings
+from harness.bench.tools import Findings, Row
 from harness.reports.index import write_index
 from harness.reports.markdown import cell, save_report, table
 
@@ -32,10 +32,19 @@ def run_suite(suite: str, data: Path | None, folder: Path) -> bool:
         "verdict": verdict,
         "headline": findings.headline,
         "command": f"python -m harness bench {suite}" + (" --data DIR" if data else ""),
-        "targets": [{**target._asdict(), "met": target.met} for target in findings.targets],
-        "rows": [{"table": t, **row} for t, rows in findings.tables.items() for row in rows],
+        "targets": [_compact({**each._asdict(), "met": each.met}) for each in findings.targets],
+        "rows": [
+            _compact({"table": title, **row})
+            for title, rows in findings.tables.items()
+            for row in rows
+        ],
     }
     path = save_report(folder, name, raw, sections)
     write_index(folder)
     print(f"{targets}\n\n{verdict}, see {path}")
     return met == len(findings.targets)
+
+
+def _compact(row: Row) -> Row:
+    """No measurement is good to more than six digits."""
+    return {key: float(f"{v:.6g}") if isinstance(v, float) else v for key, v in row.items()}

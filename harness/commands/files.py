@@ -4,40 +4,31 @@ import os
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from harness.console import note
+from harness.process.console import note, warn
 from instances.mapped import is_mapped, open_mapped
 from instances.read import load
+from instances.read.folder import load_folder
 from instances.read.listing import ReadOptions
-from instances.read.parts import part_files
 from solvers import Graph
+from solvers.model.queries import StoredQueries, read_whole
 
 
-def open_graph(source: Path, reading: ReadOptions) -> Any:
-    if source.is_dir():
-        return _joined_parts(source, reading)
+def open_whole(source: Path, reading: ReadOptions) -> tuple[Graph, tuple[str, ...]]:
+    """The graph, and the columns that it came from."""
     if is_mapped(source):
-        if reading != ReadOptions():
-            raise ValueError(f"{source} is a mapped graph, which takes no reading options")
-        return open_mapped(source)
-    graph, notes = load(source, reading)
-    if notes:
-        note("; ".join(notes))
-    return graph
+        return read_whole(open_unread(source, reading)), ()
+    loaded = (load_folder if source.is_dir() else load)(source, reading)
+    if loaded.notes:
+        note("; ".join(loaded.notes))
+    warn(loaded.warnings)
+    return loaded.graph, loaded.columns
 
 
-def _joined_parts(folder: Path, reading: ReadOptions) -> Graph:
-    index: dict[str, int] = {}
-    edges = [np.empty((0, 2), np.int32)]
-    for graph in (load(file, reading).graph for file in part_files(folder) if file.stat().st_size):
-        numbers = np.array(
-            [index.setdefault(str(name), len(index)) for name in graph.names], np.int32
-        )
-        edges.append(numbers[graph.edges])
-    return Graph.from_edges(len(index), np.vstack(edges), names=list(index))
+def open_unread(source: Path, reading: ReadOptions) -> StoredQueries:
+    if reading != ReadOptions():
+        raise ValueError(f"{source} is a mapped graph, which takes no reading options")
+    return open_mapped(source)
 
 
 def check_outputs(

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from harness.console import tracked
 from harness.judge.verdicts import TOLERANCE, Verdict
 from harness.lemmas import roundings, rounds, searches, structure
 from harness.lemmas.cases import Case
+from harness.process.console import tracked
+from harness.process.workers import Spreader
 from harness.reports.index import write_index
 from harness.reports.markdown import plain, save_report, table
-from harness.workers import Spreader
 
 LEMMAS = [*structure.LEMMAS, *rounds.LEMMAS, *searches.LEMMAS, *roundings.LEMMAS]
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from harness.console import note, printable, tracked
 from harness.judge.verdicts import Verdict, worst
+from harness.process.console import note, printable, tracked
+from harness.process.workers import Spreader
 from harness.reports.family import write_family_report
 from harness.reports.index import write_index
-from harness.subject import Subject
-from harness.trial import SOLVER_SEEDS, Row, run_trial
-from harness.workers import Spreader
+from harness.verify.subject import Subject
+from harness.verify.trial import SOLVER_SEEDS, Row, run_trial
 from instances import read_graph
 from instances.families import FAMILIES, check_parameters, generate
-from instances.read.parts import part_files
+from instances.read.folder import part_files
 from instances.write import write_pace
 from solvers import Graph
 

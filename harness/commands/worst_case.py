@@ -10,18 +10,19 @@ import numpy as np
 from harness.adversary.climbing import climb, shrink
 from harness.adversary.graphs import BlowUp, objective_ratio
 from harness.adversary.points import Overlap, rounding_ratio
-from harness.console import tracked
-from harness.judge.definitions import FractionalClustering
 from harness.judge.expectation import MOST_VERTICES, RATIOS, expected_classic_cost
 from harness.judge.verdicts import TOLERANCE, Verdict
+from harness.process.console import tracked
+from harness.process.workers import Spreader
 from harness.reports.index import write_index
 from harness.reports.markdown import save_report, table
-from harness.truth import ground_truth
-from harness.workers import Spreader
+from harness.verify.points import judged
+from harness.verify.truth import ground_truth
 from instances.clusterings import parse_json
 from instances.families import generate
 from instances.read import errors_naming
 from solvers import Graph, LPSolution
+from solvers.model.results import point_on
 
 Finding = dict[str, Any]
 _CLIMBS = 4
@@ -125,9 +126,7 @@ def _measured(finding: Finding) -> Finding:
     if graph.n > MOST_VERTICES:
         raise ValueError(f"a rounding's expectation is exact only up to {MOST_VERTICES} vertices")
     lp = LPSolution.from_sets(graph, finding["sets"], finding["weights"])
-    point = FractionalClustering(
-        graph.n, graph.edges, [np.array(each) for each in lp.sets], lp.weights
-    )
+    point = judged(graph, point_on(graph.names, lp))
     return {**finding, "ratio": rounding_ratio(point, target), "limit": RATIOS[target]}
 
 
@@ -137,7 +136,7 @@ def _is_within_limit(finding: Finding) -> bool:
 
 def _findings_table(findings: list[Finding]) -> str:
     rows = [
-        (f["target"], f["n"], len(f["edges"]), f["ratio"], f["limit"], _is_within_limit(f))
+        (f["target"], f["n"], len(f["edges"]), f["ratio"], f"{f['limit']:g}", _is_within_limit(f))
         for f in findings
     ]
     return table(["target", "n", "m", "worst ratio", "limit", "within it"], rows)
@@ -148,10 +147,7 @@ def _rules_beside_pivot(count: int, seed: int) -> list[tuple[str, int, float, fl
     for number in range(count):
         family = ("line-random", "odd-cycles", "gnp")[number % 3]
         graph = Graph.from_edges(*generate(family, MOST_VERTICES, seed + number))
-        optimum = ground_truth(graph).point
-        point = FractionalClustering(
-            graph.n, graph.edges, list(optimum.sets.each()), optimum.weights
-        )
+        point = judged(graph, ground_truth(graph).point)
         if point.fractional_blocks:
             for rule in RATIOS:
                 ratios.setdefault(rule, []).append(rounding_ratio(point, rule))

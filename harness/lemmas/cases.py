@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.judge.definitions import Array, FractionalClustering
-from harness.truth import ground_truth
+from harness.judge.definitions import Array
+from harness.verify.truth import ground_truth
 from instances.families import FAMILIES, generate
 from solvers import Graph
 from solvers.model.graph import adjacency_of
-from solvers.model.point import Point
 from solvers.model.sketch import Sketch
 from solvers.mwu.covering import reduce_to_covering
 from solvers.mwu.parameters import Parameters
@@ -67,11 +66,6 @@ class Case:
             ] = True
         in_atom = self.same_atom.sum(axis=1) > 1
         return pairs & ~np.outer(in_atom, in_atom)
-
-    def judged(self, point: Point) -> FractionalClustering:
-        return FractionalClustering(
-            self.graph.n, self.graph.edges, list(point.sets.each()), point.weights
-        )
 
 
 def mask_of(vertices: Iterable[int]) -> int:

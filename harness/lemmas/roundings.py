@@ -11,8 +11,8 @@ from harness.judge.definitions import disagreements
 from harness.judge.expectation import RATIOS, expected_mixture_cost, expected_pivot_cost
 from harness.judge.rounding import RISK, confidence_interval
 from harness.lemmas.cases import Case, Lemma, mask_of
-from harness.points import random_point
-from harness.truth import ground_truth
+from harness.verify.points import judged, random_point
+from harness.verify.truth import ground_truth
 from solvers.model.point import Point
 from solvers.rounding.mixture import draw
 from solvers.rounding.rules import RULES
@@ -54,12 +54,14 @@ def _pivots_match(rule: str, case: Case) -> Iterator[float]:
     low, high = confidence_interval(
         disagreements(case.graph.edges, labels), math.comb(case.graph.n, 2)
     )
-    exact = expected_pivot_cost(case.judged(point), rule)
+    exact = expected_pivot_cost(judged(case.graph, point), rule)
     yield min(exact - low, high - exact)
 
 
 def _ratio_holds(rule: str, case: Case) -> Iterator[float]:
-    for point in map(case.judged, (_point(case), _point(case), ground_truth(case.graph).point)):
+    for point in map(
+        partial(judged, case.graph), (_point(case), _point(case), ground_truth(case.graph).point)
+    ):
         if point.fractional_blocks:
             yield RATIOS[rule] - expected_mixture_cost(point, rule) / point.objective
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from harness.lemmas.cases import Case, Lemma, mask_of
 from harness.lemmas.searches import best_set
-from solvers.model.arrays import Floats
 from solvers.mwu.family import QueueFinder
 from solvers.mwu.reference import Cluster, polynomial_family
 from solvers.mwu.weights import Round, weight_rounds
+from solvers.runtime.arrays import Floats
 
 GAMMA = 0.05
 

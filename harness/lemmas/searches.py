@@ -9,11 +9,8 @@ from harness.judge.rounding import RISK
 from harness.lemmas.cases import Case, Lemma, mask_of
 from instances.families import generate
 from solvers import Graph
-from solvers.model.arrays import Floats
-from solvers.model.convert import as_queries
 from solvers.model.graph import adjacency_of
-from solvers.model.queries import CountedQueries
-from solvers.model.randomness import new_stream
+from solvers.model.queries import CountedQueries, as_queries
 from solvers.model.sketch import degrees_inside
 from solvers.mwu.chunks import generate_cluster
 from solvers.mwu.reference import (
@@ -23,6 +20,8 @@ from solvers.mwu.reference import (
     generate_cluster_by_sampling,
 )
 from solvers.mwu.search import Workspace, grow_cluster
+from solvers.runtime.arrays import Floats
+from solvers.runtime.randomness import new_stream
 from solvers.sublinear.landmarks import sample_sketch
 
 TARGET = 1.02  # R, over the least ratio

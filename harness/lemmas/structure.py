@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import linprog, milp
 
 from harness.lemmas.cases import Case, Lemma, mask_of
-from solvers.model.arrays import Rows
+from harness.verify.points import judged
 from solvers.mwu.repair import as_point, trim_to_partition
 from solvers.mwu.sets import Family
+from solvers.runtime.arrays import Rows
 
 
 def _similar_pairs(case: Case) -> Iterator[float]:
@@ -81,7 +82,7 @@ def _conversion(case: Case) -> Iterator[float]:
     yield min(
         before - after,
         point.weights.min() - 1 / capacity,
-        -abs(case.judged(point).masses - 1).max(),
+        -abs(judged(case.graph, point).masses - 1).max(),
     )
 
 

@@ -78,7 +78,7 @@ def _ratio_table(rows: list[Row], epsilon: float, limit: float) -> str:
     ]
     return table(
         ["ratio", "mean", "worst", "bound"],
-        [(name, f"{fmean(v):.4f}", f"{max(v):.4f}", bound) for name, v, bound in series if v],
+        [(name, fmean(v), max(v), bound) for name, v, bound in series if v],
     )
 
 

@@ -41,6 +41,6 @@ def _figures(rows: list[dict[str, Any]]) -> list[object]:
         len(rows),
         sum(map(has_gap, rows)),
         sum(each["fractional_share"] > 0 for each in rounded),
-        f"{max(objective_ratios(rows)):.4f}",
-        f"{max(each['ratio'] for each in rounded):.4f}",
+        max(objective_ratios(rows)),
+        max(each["ratio"] for each in rounded),
     ]

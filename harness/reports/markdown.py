@@ -10,11 +10,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from harness.console import printable
+from harness import __version__
+from harness.process.console import printable
 from instances.write import write_atomically, write_json
 
 FORMAT_VERSION = 1
-_PACKAGES = ("clusterlp", "numpy", "numba", "highspy", "networkx", "igraph", "leidenalg", "dask")
+_PACKAGES = ("numpy", "numba", "highspy", "networkx", "igraph", "leidenalg", "dask")
 
 
 def plain(text: object) -> str:
@@ -28,8 +29,15 @@ def cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.5g}"
+        return _rounded(value)
     return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def _rounded(value: float) -> str:
+    """Three significant digits. Near 1, as ratios are, they are those of the distance from 1."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{round(value, 4):g}" if abs(value - 1) < 0.1 else f"{value:.3g}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -39,7 +47,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def environment() -> dict[str, str]:
     found = {"machine": f"{platform.machine()}, {os.cpu_count()} cores"}
-    found["Python"] = platform.python_version()
+    found |= {"Python": platform.python_version(), "clusterlp": __version__}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             found[package] = metadata.version(package)

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.console import printable
+from harness.process.console import printable
 from harness.reports.figures import BLUE, ORANGE, figure
+from instances.words import counted
 from solvers import Clustering, Graph
 
 SUFFIXES = ".png", ".svg", ".pdf"
@@ -41,7 +42,8 @@ def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
         )
         for label, colour in _COLOURS.items():
             panel.plot([], [], "s", color=colour, label=label)
-        panel.set_title(f"{labels.max(initial=-1) + 1:,} clusters, {result.cost:,} disagreements")
+        clusters = counted(int(labels.max(initial=-1)) + 1, "cluster")
+        panel.set_title(f"{clusters}, {counted(result.cost, 'disagreement')}")
         if graph.n <= _MOST_NAMES:
             names = [printable(graph.names[vertex], 20) for vertex in order.tolist()]
             panel.set_yticks(np.arange(graph.n) + 0.5, names, fontsize=8, parse_math=False)

@@ -16,8 +16,10 @@ from instances.read.listing import Listing, ReadOptions
 from instances.read.numbered import PACE_HEADER, read_matrix_market, read_metis, read_pace
 from instances.read.table import read_table
 from instances.read.text import read_bytes, to_utf8
+from instances.words import counted
 from solvers import Graph
-from solvers.model.arrays import Ints
+from solvers.model.graph import adjacency_of
+from solvers.runtime.arrays import Ints
 
 _NUMBERED: dict[str, Callable[[bytes], Listing]] = {
     "pace": read_pace,
@@ -37,6 +39,8 @@ _SUFFIXES = {
 class Loaded(NamedTuple):
     graph: Graph
     notes: list[str]  # what was merged, dropped or decided
+    warnings: tuple[str, ...]
+    columns: tuple[str, ...]
 
 
 def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
@@ -45,10 +49,10 @@ def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
     The keywords are the command line's: `format`, `threshold`, `columns`, `header`, `encoding` and
     `vertices`. A file that is malformed or ambiguous raises `ValueError`.
     """
-    graph, notes = load(Path(path), ReadOptions(**options))
-    for doubt in (note for note in notes if note.startswith("warning: ")):
-        warnings.warn(f"{path}: {doubt.removeprefix('warning: ')}", stacklevel=2)
-    return graph
+    loaded = load(Path(path), ReadOptions(**options))
+    for doubt in loaded.warnings:
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    return loaded.graph
 
 
 def load(path: Path, options: ReadOptions) -> Loaded:
@@ -57,19 +61,18 @@ def load(path: Path, options: ReadOptions) -> Loaded:
         pairs = positive_pairs(listing, options.threshold)
     extra, notes = more_vertices(listing.names, options), list(listing.notes)
     names = [*listing.names, *extra] if extra else listing.names
-    graph = Graph(Graph.from_edges(len(names), pairs)._adjacency, names)
+    graph = Graph(adjacency_of(Graph.from_edges(len(names), pairs)), names)
     loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))
-    counts = {
-        "vertices added from the list": len(extra),
-        "repeated or reversed pairs merged": len(pairs)
-        - loops
-        - graph.m * (1 + listing.lists_both_ways),
-        "self-loops dropped": loops,
-        "pairs negative or below the threshold": len(listing.pairs) - len(pairs),
-    }
-    return Loaded(
-        graph, notes + [f"{count:,} {what}" for what, count in counts.items() if count > 0]
-    )
+    repeats = len(pairs) - loops - graph.m * (1 + listing.lists_both_ways)
+    rejected = len(listing.pairs) - len(pairs)
+    for count, what in (
+        (len(extra), f"{counted(len(extra), 'vertex', 'vertices')} added from the list"),
+        (repeats, f"{counted(repeats, 'repeated or reversed pair')} merged"),
+        (loops, f"{counted(loops, 'self-loop')} dropped"),
+        (rejected, f"{counted(rejected, 'pair')} negative or below the threshold"),
+    ):
+        notes += [what] * (count > 0)
+    return Loaded(graph, notes, listing.warnings, listing.columns)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from instances.read.scanning import Bytes, join_texts, number_texts, parse_naturals, split_fields
-from solvers.model.arrays import Floats, Ints
+from solvers.runtime.arrays import Floats, Ints
 
 _SIGNS = {"+": "1", "-": "-1", "−": "-1"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)

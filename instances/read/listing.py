@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import NamedTuple
 
-from solvers.model.arrays import Floats, Ints
+from solvers.runtime.arrays import Floats, Ints
 
 
 class Listing(NamedTuple):
@@ -14,6 +14,8 @@ class Listing(NamedTuple):
     scores: Floats | None = None
     notes: tuple[str, ...] = ()  # what the reader decided, for the user to see
     lists_both_ways: bool = False
+    warnings: tuple[str, ...] = ()  # what may be a mistake in the file
+    columns: tuple[str, ...] = ()  # of a table: the two ends, and perhaps the score
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,8 @@ from instances.read.fields import Fields, shown
 from instances.read.listing import Listing
 from instances.read.plain import plain_pairs, split_head
 from instances.read.scanning import BLANKS
-from solvers.model.arrays import Ints
 from solvers.model.graph import MAX_VERTICES
+from solvers.runtime.arrays import Ints
 
 PACE_HEADER = re.compile(rb"(?m)^[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+(?=\s*$)")
 _MOST_PAIRS = 10**12

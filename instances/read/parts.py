@@ -12,35 +12,49 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.read import detect_format, errors_naming, listing_of, more_vertices, positive_pairs
-from instances.read.listing import ReadOptions
+from instances.read.folder import common_columns, merged_names, part_files
+from instances.read.listing import Listing, ReadOptions
 from instances.read.numbered import PACE_HEADER, check_count, read_pace
 from instances.read.table import read_table
 from instances.read.text import is_wide_text, read_bytes, to_utf8
-from solvers.model.arrays import Ints
 from solvers.mpc.machines import Machines
 from solvers.mpc.shards import Sharded, shard_count
+from solvers.runtime.arrays import Ints
 
 _HEAD_BYTES = 1 << 16
 _BYTES_PER_EDGE = 12
 
 
-class Part(NamedTuple):
+class Outline(NamedTuple):
+    """What the driver learns of a part."""
+
     names: Sequence[Hashable]
+    edges: int
+    promised: int | None  # by a PACE header, for the whole file
+    warnings: tuple[str, ...]
+    columns: tuple[str, ...]
+
+
+class Part(NamedTuple):
+    outline: Outline
     edges: Ints
-    promised: int | None = None  # by a PACE header, for the whole file
+
+    @classmethod
+    def of(cls, listing: Listing, threshold: float | None, promised: int | None = None) -> "Part":
+        edges = positive_pairs(listing, threshold)
+        outline = Outline(listing.names, len(edges), promised, listing.warnings, listing.columns)
+        return cls(outline, edges)
 
 
-def part_files(folder: Path) -> list[Path]:
-    """Hidden files and markers such as _SUCCESS are no parts."""
-    files = sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] not in "._")
-    if not files:
-        raise ValueError(f"{folder}: the folder holds no file")
-    return files
+class LoadedShards(NamedTuple):
+    graph: Sharded
+    warnings: tuple[str, ...]
+    columns: tuple[str, ...]
 
 
 def read_sharded(
     machines: Machines, path: Path, options: ReadOptions, shards: int | None
-) -> Sharded:
+) -> LoadedShards:
     files = part_files(path) if path.is_dir() else [path]
     count = shard_count(shards, sum(file.stat().st_size for file in files) // _BYTES_PER_EDGE)
     if path.is_dir():
@@ -54,29 +68,24 @@ def read_sharded(
     outlines = machines.run(_outline, zip(parts))
     if not outlines:
         raise ValueError(f"{path}: every part is empty")
-    if outlines[0][2] is not None:
+    if outlines[0].promised is not None:
         with errors_naming(path):
-            check_count(sum(edges for _, edges, _ in outlines), outlines[0][2], "edges")
+            check_count(sum(each.edges for each in outlines), outlines[0].promised, "edges")
 
-    names = outlines[0][0]
-    if all(isinstance(listed, range) and listed == names for listed, *_ in outlines):
-        numbers: list[Ints | None] = [None] * len(parts)
-    else:
-        index: dict[str, int] = {}
-        numbers = [
-            np.array([index.setdefault(str(name), len(index)) for name in listed], np.int32)
-            for listed, *_ in outlines
-        ]
-        names = list(index)
+    names = outlines[0].names
+    numbers: Sequence[Ints | None] = [None] * len(parts)
+    if not all(isinstance(each.names, range) and each.names == names for each in outlines):
+        names, numbers = merged_names(each.names for each in outlines)
     edges = machines.hold(_renumbered, zip(parts, numbers, strict=True))
     extra = more_vertices(names, options)
-    return Sharded.from_parts(machines, [*names, *extra] if extra else names, edges, count)
+    graph = Sharded.from_parts(machines, [*names, *extra] if extra else names, edges, count)
+    doubts = tuple(dict.fromkeys(doubt for each in outlines for doubt in each.warnings))
+    return LoadedShards(graph, doubts, common_columns(each.columns for each in outlines))
 
 
 def _read_file(path: Path, options: ReadOptions) -> Part:
     with errors_naming(path):
-        listing = listing_of(path, read_bytes(path), options)
-        return Part(listing.names, positive_pairs(listing, options.threshold))
+        return Part.of(listing_of(path, read_bytes(path), options), options.threshold)
 
 
 def _read_blocks(path: Path, options: ReadOptions, index: int, count: int) -> Part:
@@ -98,9 +107,8 @@ def _read_blocks(path: Path, options: ReadOptions, index: int, count: int) -> Pa
         except (EOFError, OSError, zlib.error) as error:
             raise ValueError(f"it is damaged or cut short ({error})") from None
     if not kind:
-        return (
-            _read_file(path, options) if index == 0 else Part(range(0), np.empty((0, 2), np.int32))
-        )
+        nothing = Listing(range(0), np.empty((0, 2), np.int32))
+        return _read_file(path, options) if index == 0 else Part.of(nothing, None)
     with errors_naming(path):
         return _parse(to_utf8(head, options.encoding), body, kind, index, options)
 
@@ -134,11 +142,11 @@ def _parse(head: bytes, body: bytes, kind: str, index: int, options: ReadOptions
             str(error) if is_exact else re.sub(r"line \d+", "a line", str(error))
         ) from None
     promised = int(header[0].split()[-1]) if header else None
-    return Part(listing.names, positive_pairs(listing, options.threshold), promised)
+    return Part.of(listing, options.threshold, promised)
 
 
-def _outline(part: Part) -> tuple[Sequence[Hashable], int, int | None]:
-    return part.names, len(part.edges), part.promised
+def _outline(part: Part) -> Outline:
+    return part.outline
 
 
 def _renumbered(part: Part, numbers: Ints | None) -> Ints:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from instances.read.scanning import Bytes
-from solvers.model.arrays import Ints
-from solvers.model.deadline import Deadline
-from solvers.model.kernel import at, kernel
-from solvers.model.threads import both
+from solvers.runtime.arrays import Ints
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel
+from solvers.runtime.threads import both
 
 _HEAD_BYTES = 1 << 14
 _LF, _ZERO = b"\n0"

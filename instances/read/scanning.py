@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.model.arrays import Ints
-from solvers.model.kernel import at, kernel, lean_kernel
-from solvers.model.randomness import scramble
+from solvers.runtime.arrays import Ints
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.randomness import scramble
 
 Bytes = NDArray[np.uint8]
 BLANKS = 0  # as a delimiter: any run of spaces and tabs

@@ -36,7 +36,7 @@ def read_table(text: bytes, options: ReadOptions) -> Listing:
         ):
             pairs = plain_pairs(text, split[1], np.array(head.names, np.int32)[head.pairs])
             if pairs is not None and (names := renumber_in_place(pairs)):
-                return Listing(names, pairs, None, head.notes)
+                return head._replace(names=names, pairs=pairs)
     return _read_any_table(text, options)
 
 
@@ -60,15 +60,18 @@ def _read_any_table(text: bytes, options: ReadOptions) -> Listing:
     numbers, names = rows.numbered(rows.columns(*columns[:2]))
     if "" in names:
         raise rows.error(int(np.argmax(numbers == names.index(""))) // 2, "a vertex has no name")
-    pairs, notes = numbers.reshape(-1, 2), notes + _look_alikes(names)
+    pairs = numbers.reshape(-1, 2)
     if header and header[columns[0]] in names and header[columns[1]] in names:
         again = (pairs == [names.index(header[column]) for column in columns[:2]]).all(axis=1)
         for row in np.flatnonzero(again)[:1].tolist():
             raise rows.error(row, "the header comes again; remove it, or pass --no-header")
+    titles = header or []
+    used = tuple(titles[c] if c < len(titles) and titles[c] else str(c + 1) for c in columns)
+    listing = Listing(names, pairs, None, notes, warnings=_look_alikes(names), columns=used[:2])
     if len(columns) == 2 or (len(rows) and rows.numbered(rows.columns(columns[2]))[1] == ["{}"]):
-        return Listing(names, pairs, None, notes)  # NetworkX writes {} for no attributes.
+        return listing  # NetworkX writes {} for no attributes.
     try:
-        return Listing(names, pairs, rows.scores(rows.columns(columns[2])), notes)
+        return listing._replace(scores=rows.scores(rows.columns(columns[2])), columns=used)
     except ValueError as error:
         raise ValueError(
             f"{error}; if that column is no score, pick the ends with --columns"
@@ -87,8 +90,7 @@ def _look_alikes(names: list[str]) -> tuple[str, ...]:
         )
         if first_spelling.setdefault(plain, name) != name:
             return (
-                f"warning: {first_spelling[plain]!a} and {name!a} look alike but are different "
-                "vertices",
+                f"{first_spelling[plain]!a} and {name!a} look alike but are different vertices",
             )
     return ()
 

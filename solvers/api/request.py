@@ -3,14 +3,17 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.deadline import Deadline
 from solvers.mwu.parameters import Parameters
 from solvers.rounding.rules import RULES, Rule
+from solvers.runtime.deadline import Deadline
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Request:
     rng: Generator
     deadline: Deadline
     rule: Rule
-    client: Any = None
+    client: "Client | None" = None
     shards: int | None = None
 
     @classmethod

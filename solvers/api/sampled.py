@@ -1,11 +1,10 @@
 """The method `sublinear`: the same algorithm, on a graph that it reaches by queries alone."""
 
 from functools import partial
-from typing import Any
 
 from solvers.api.request import Request
-from solvers.model.convert import as_queries, names_of
-from solvers.model.queries import CountedQueries
+from solvers.model.graph import Graph
+from solvers.model.queries import CountedQueries, GraphQueries, as_queries, names_of
 from solvers.model.results import Clustering, LPSolution
 from solvers.model.sketch import Sketch
 from solvers.mwu.solve import Solved, solve_cluster_lp
@@ -20,15 +19,15 @@ def sample_and_solve(queries: CountedQueries, request: Request) -> tuple[Sketch,
     return sketch, solve_cluster_lp(sketch, request.params, request.rng, request.deadline)
 
 
-def solve_lp(source: Any, request: Request) -> LPSolution:
-    source = as_queries(source)
+def solve_lp(graph: Graph | GraphQueries, request: Request) -> LPSolution:
+    source = as_queries(graph)
     solved = sample_and_solve(CountedQueries(source), request)[1]
     objective = partial(objective_by_queries, source, solved.point)
     return LPSolution(names_of(source), solved.point, objective, solved.promise)
 
 
-def cluster(source: Any, request: Request) -> Clustering:
-    source = as_queries(source)
+def cluster(graph: Graph | GraphQueries, request: Request) -> Clustering:
+    source = as_queries(graph)
     queries = CountedQueries(source)
     sketch, solved = sample_and_solve(queries, request)
     draws = draw_by_queries(

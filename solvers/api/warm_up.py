@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from solvers.bounds.by_prices import PriceProver
 from solvers.bounds.ledger import Ledger
-from solvers.bounds.stars import StarLP
+from solvers.bounds.packings.stars import StarLP
+from solvers.bounds.prices.prover import PriceProver
 from solvers.exact.enumeration import optimal_clustering
-from solvers.model.deadline import Deadline
 from solvers.model.graph import Graph, adjacency_of
 from solvers.model.weighted import Weighted
+from solvers.runtime.deadline import Deadline
 
 
 def sample_graph(dense: bool = False) -> Graph:

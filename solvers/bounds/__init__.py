@@ -1,1 +1,1 @@
-"""Proven lower bounds: column generation, exact pricing, star packings, branching."""
+"""Proven lower bounds: the ledger of what is known, and the schedule that hands out work."""

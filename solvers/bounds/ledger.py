@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.bounds.proofs import Certificate, StarProof
-from solvers.bounds.roots import degeneracy_order
-from solvers.model.arrays import Ints, Rows
 from solvers.model.graph import component_labels, transpose
+from solvers.model.orders import degeneracy_order
+from solvers.model.proofs import Proof, StarProof
 from solvers.model.weighted import Weighted, cluster_gains
+from solvers.runtime.arrays import Ints, Rows
 from solvers.search.multilevel import compact
 
 
@@ -98,8 +98,8 @@ class Ledger:
     def accept_bound(self, component: int, gain: int) -> None:
         self.most_gain[component] = min(self.most_gain[component], gain)
 
-    def certificate(self) -> Certificate:
+    def proof(self) -> Proof:
         priced = np.flatnonzero(self._prices >= 0)
         priced = priced[np.argsort(self.rank[priced])]
         bound = int((self.edges - self.certified_gain).sum())
-        return Certificate(bound, priced, self._prices[priced], list(self._star_proofs.values()))
+        return Proof(bound, priced, self._prices[priced], list(self._star_proofs.values()))

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows, Words
-from solvers.model.deadline import Deadline
-from solvers.model.kernel import at, kernel, lean_kernel
-from solvers.model.randomness import below
+from solvers.runtime.arrays import Floats, Ints, Rows, Words
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.randomness import below
 
 _SWEEPS = 2  # over the rows, for each move of the centre
 

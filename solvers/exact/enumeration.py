@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
-from solvers.model.bits import count_bits
 from solvers.model.graph import Graph
-from solvers.model.highs import add_columns, new_model, solve_to_optimality
-from solvers.model.kernel import kernel
 from solvers.model.point import Point
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.bits import count_bits
+from solvers.runtime.highs import add_columns, new_model, solve_to_optimality
+from solvers.runtime.kernel import kernel
 
 MAX_VERTICES = 22
 MAX_VERTICES_WITH_ALL_COLUMNS = 14

@@ -1,1 +1,1 @@
-"""The ground floor: graphs, sets of vertices, LP solutions, clusterings and their costs."""
+"""The nouns: graphs, points of the LP, clusterings, their costs, and proofs."""

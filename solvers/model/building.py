@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from solvers.model.arrays import Ints, Rows
-from solvers.model.deadline import Deadline
-from solvers.model.kernel import at, kernel, lean_kernel
-from solvers.model.threads import both
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.threads import both
 
 _BUCKET_BITS, _DIGIT_BITS = 9, 11
 _WORTH_TWO_CORES = 200_000  # pairs

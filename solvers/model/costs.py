@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.model.arrays import Ints, Rows
 from solvers.model.graph import row_holds
-from solvers.model.kernel import kernel
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.kernel import kernel
 
 _SEARCH_STEPS = 16  # What one binary search costs, in list entries scanned.
 

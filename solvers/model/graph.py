@@ -7,9 +7,9 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.model.arrays import Bools, Ints, Rows
 from solvers.model.building import sorted_adjacency
-from solvers.model.kernel import kernel, lean_kernel
+from solvers.runtime.arrays import Bools, Ints, Rows
+from solvers.runtime.kernel import kernel, lean_kernel
 
 MAX_VERTICES = 100_000_000
 

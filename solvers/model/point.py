@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
 from solvers.model.costs import set_gains
 from solvers.model.graph import component_labels
-from solvers.model.kernel import kernel
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.kernel import kernel
 
 
 class Point(NamedTuple):

@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from solvers.model.arrays import Bools, Ints, Rows
-from solvers.model.graph import MAX_VERTICES, rows_hold
+from solvers.model.graph import MAX_VERTICES, Graph, adjacency_of, rows_hold
+from solvers.runtime.arrays import Bools, Ints, Rows
 
 _BATCH = 1 << 18
 
@@ -80,7 +80,7 @@ class CountedQueries:
             positions = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
             yield batch, Rows.from_sizes(sizes, self.neighbour(np.repeat(batch, sizes), positions))
 
-    def _ask(self, query: str, limit: int, *arguments: Ints) -> Any:
+    def _ask(self, query: str, limit: int, *arguments: Ints) -> Ints:
         asked = len(arguments[0])
         if not asked:
             return np.empty(0, np.int64)
@@ -92,3 +92,22 @@ class CountedQueries:
         if answers.min() < 0 or answers.max() >= limit:
             raise ValueError(f"{query}() gave an answer outside 0 to {limit - 1}")
         return answers
+
+
+def as_queries(source: Graph | GraphQueries) -> GraphQueries:
+    if isinstance(source, Graph):
+        return StoredQueries(adjacency_of(source), source.names)
+    return source
+
+
+def read_whole(source: GraphQueries) -> Graph:
+    queries, vertices = CountedQueries(source), np.arange(source.n, dtype=np.int32)
+    edges = [
+        np.column_stack([batch[lists.owners], lists.items])
+        for batch, lists in queries.read_lists(vertices, queries.degree(vertices))
+    ]
+    return Graph.from_edges(source.n, np.vstack(edges), names=names_of(source))
+
+
+def names_of(source: Graph | GraphQueries) -> Sequence[Hashable]:
+    return getattr(source, "names", range(source.n))

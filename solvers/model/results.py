@@ -1,17 +1,18 @@
 """What the public functions return."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.model.arrays import Floats, Ints, Rows
+from solvers.model.certificate import Certificate, certificate_of
 from solvers.model.costs import clustering_cost
 from solvers.model.graph import Graph, adjacency_of
 from solvers.model.point import Point, Promise
+from solvers.model.proofs import Proof
+from solvers.runtime.arrays import Floats, Ints, Rows
 
 _MASS_TOLERANCE = 1e-6
 
@@ -26,13 +27,24 @@ def renumber(labels: Ints) -> Ints:
     return np.argsort(np.argsort(firsts))[numbers]
 
 
+@dataclass
+class Usage:
+    """Of the MPC method. A word is an array entry; a task holds its arguments and its result."""
+
+    rounds: int = 0
+    machine_words: int = 0  # the most that one task held
+    total_words: int = 0  # the most that the tasks of one round held together, shared values once
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Clustering:
     """A partition of the vertices.
 
     Attributes:
         labels: Each vertex's cluster, in the graph's vertex order, numbered from 0.
-        lower_bound: No clustering costs less. It is proven, or it is None.
+        lower_bound: No clustering costs less. Past `certified_bound` it is the solver's word, and
+            may rest on HiGHS's floating-point tolerances.
+        certified_bound: The part of that bound which `certificate` proves, in integers.
         estimated_cost: What the sublinear method makes of the cost, from its samples.
         queries: How many queries the sublinear method made.
     """
@@ -41,11 +53,12 @@ class Clustering:
     labels: Ints
     _cost: int | Callable[[], int]
     _lp_objective: float | Callable[[], float] | None = None
+    _usage: Usage | None = None
     lower_bound: int | None = None
+    certified_bound: int | None = None
     estimated_cost: float | None = None
     queries: int | None = None
-    _certificate: Any = None
-    _usage: Any = None  # the rounds and words of the MPC method
+    _certificate: Certificate | Callable[[], Certificate] | None = None
 
     @cached_property
     def cost(self) -> int:
@@ -59,6 +72,11 @@ class Clustering:
     def lp_objective(self) -> float | None:
         """The exact value of the LP solution that was rounded, if one was. It is no lower bound."""
         return self._lp_objective() if callable(self._lp_objective) else self._lp_objective
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """The evidence for `certified_bound`, which `check` verifies."""
+        return self._certificate() if callable(self._certificate) else self._certificate
 
     @cached_property
     def clusters(self) -> list[list[Hashable]]:
@@ -76,14 +94,15 @@ class Clustering:
 
     @property
     def optimal(self) -> bool:
-        """Whether the cost is proven to be the least possible."""
+        """Whether `lower_bound` meets the cost. `check` confirms it if `certified_bound` does too."""
         return self.lower_bound is not None and self.cost == self.lower_bound
 
     def __repr__(self) -> str:
         count = int(self.labels.max(initial=-1)) + 1
         if callable(self._cost):
             return f"Clustering(clusters={count}, estimated_cost={self.estimated_cost:.0f})"
-        return f"Clustering(clusters={count}, cost={self.cost}, lower_bound={self.lower_bound})"
+        bounds = f"lower_bound={self.lower_bound}, certified_bound={self.certified_bound}"
+        return f"Clustering(clusters={count}, cost={self.cost}, {bounds})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,6 +163,22 @@ def clustering_of(graph: Graph, labels: Ints, rounded: Point | None = None) -> C
     return Clustering(graph.names, labels, clustering_cost(adjacency, labels), objective)
 
 
+def with_bound(result: Clustering, graph: Graph, bound: int, proof: Proof) -> Clustering:
+    """The certificate is spelled out on first use: a large one takes seconds."""
+    certificate = partial(certificate_of, graph, proof)
+    return replace(
+        result, lower_bound=bound, certified_bound=proof.lower_bound, _certificate=certificate
+    )
+
+
+def with_verified_bound(result: Clustering, bound: int, certificate: Certificate) -> Clustering:
+    return replace(result, lower_bound=bound, certified_bound=bound, _certificate=certificate)
+
+
+def usage_of(result: Clustering) -> Usage | None:
+    return result._usage
+
+
 def lp_solution(graph: Graph, point: Point, promise: Promise | None = None) -> LPSolution:
     return LPSolution(graph.names, point, point.objective(adjacency_of(graph)), promise)
 
@@ -153,3 +188,8 @@ def point_on(names: Sequence[Hashable], lp: LPSolution) -> Point:
     if lp._names is not names and list(lp._names) != list(names):
         raise ValueError("the LP solution belongs to a graph with other vertices")
     return lp._point
+
+
+def promise_of(lp: LPSolution) -> Promise:
+    """A method that is not the paper's promises nothing but feasibility."""
+    return lp._promise or Promise(np.arange(len(lp._names)), 0.0)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
-from solvers.model.kernel import at, kernel
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.kernel import at, kernel
 
 
 class Sketch(NamedTuple):

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Ints, Words
 from solvers.model.graph import component_labels
-from solvers.model.randomness import new_stream
 from solvers.mpc.regions import Region, fetch_regions
 from solvers.mpc.shards import Sharded
 from solvers.precluster.atoms import agreeing_pairs, drop_loose_members
+from solvers.runtime.arrays import Bools, Ints, Words
+from solvers.runtime.randomness import new_stream
 
 
 def find_atoms(graph: Sharded, homes: Ints, looseness: float, rng: Generator) -> Ints:

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
-from solvers.model.randomness import new_stream
 from solvers.model.sketch import degrees_inside
 from solvers.mpc.regions import Region
 from solvers.mwu.covering import CoveringLP, reduce_to_covering
@@ -15,6 +13,8 @@ from solvers.mwu.search import Workspace, small_ratio_clusters
 from solvers.mwu.sets import Family
 from solvers.precluster.admissible import atom_candidates
 from solvers.precluster.preclustering import Preclustering
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.randomness import new_stream
 
 
 class Site(NamedTuple):

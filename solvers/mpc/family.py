@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows
-from solvers.model.kernel import kernel
 from solvers.mpc.centres import search_site, site_nodes
 from solvers.mpc.machines import Handle, Machines
 from solvers.mwu.covering import prices_at
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family, RecentSets
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows
+from solvers.runtime.kernel import kernel
 
 
 class ParallelFinder:

@@ -8,20 +8,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any, NewType, TypeVar
 
 import numpy as np
 
-Handle = Any  # to a value that stays on a machine
+from solvers.model.results import Usage
 
+if TYPE_CHECKING:
+    from distributed import Client
 
-@dataclass
-class Usage:
-    """A word is an array entry. A task holds its arguments and its result."""
-
-    rounds: int = 0
-    machine_words: int = 0  # the most that one task held
-    total_words: int = 0  # the most that the tasks of one round held together, shared values once
+Handle = NewType("Handle", object)  # to a value that stays on a machine
+Result = TypeVar("Result")
+Calls = Iterable[Sequence[object]]  # the arguments of each task
 
 
 @dataclass(frozen=True)
@@ -33,21 +31,21 @@ class _Held:
 
 
 class Machines:
-    def __init__(self, client: Any = None) -> None:
-        """`client` is a `dask.distributed.Client`. Without one, the tasks run here, in turn."""
+    def __init__(self, client: "Client | None" = None) -> None:
+        """Without a client the tasks run here, in turn."""
         self._client, self._numbers, self.usage = client, count(), Usage()
 
-    def share(self, value: Any) -> Handle:
+    def share(self, value: object) -> Handle:
         """Send a value once, for many tasks. Unlike scattered data, a task's result can be rebuilt."""
         return self._start(_identity, [(value,)])[0]
 
-    def run(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
+    def run(self, task: Callable[..., Result], arguments: Calls) -> list[Result]:
         """One round, whose results come back."""
         results = self._gather(self._start(task, arguments))
         self._count(results)
         return [result.value for result in results]
 
-    def hold(self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Handle]:
+    def hold(self, task: Callable[..., object], arguments: Calls) -> list[Handle]:
         """One round, whose results stay where they are."""
         handles = self._start(task, arguments, spread=True)
         receipts = self._client.map(_receipt, handles, pure=False) if self._client else handles
@@ -55,23 +53,27 @@ class Machines:
         return handles
 
     def _start(
-        self, task: Callable[..., Any], arguments: Iterable[Sequence[Any]], spread: bool = False
-    ) -> list[Handle]:
+        self, task: Callable[..., object], arguments: Calls, spread: bool = False
+    ) -> list[Any]:
         """Dask sends a task to its data, so held results must be spread, or one worker gets all."""
-        calls = [(partial(_execute, task, next(self._numbers)), *each) for each in arguments]
+        calls: list[Any] = [
+            (partial(_execute, task, next(self._numbers)), *each) for each in arguments
+        ]
         if not self._client:
-            return [operator.call(*call) for call in calls]
+            return [execute(*given) for execute, *given in calls]
         workers: list[str | None] = [*(sorted(self._client.nthreads()) if spread else ())] or [None]
-        handles: list[Handle] = [None] * len(calls)
+        handles: list[Any] = [None] * len(calls)
         for turn, worker in enumerate(workers[: len(calls)]):
             columns = zip(*calls[turn :: len(workers)], strict=True)
-            place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+            place: dict[str, Any] = (
+                {"workers": [worker], "allow_other_workers": True} if worker else {}
+            )
             handles[turn :: len(workers)] = self._client.map(
                 operator.call, *columns, pure=False, key=task.__name__, **place
             )
         return handles
 
-    def _gather(self, handles: list[Handle]) -> list[_Held]:
+    def _gather(self, handles: list[Any]) -> list[_Held]:
         return list(self._client.gather(handles)) if self._client else handles
 
     def _count(self, results: list[_Held]) -> None:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Ints, Rows
-from solvers.model.locality import VOTES, most_common_tags
+from solvers.model.orders import VOTES, most_common_tags
 from solvers.model.sketch import Sketch
 from solvers.mpc.machines import Handle
 from solvers.mpc.shards import Shard, Sharded
+from solvers.runtime.arrays import Bools, Ints, Rows
 
 
 class Region(NamedTuple):

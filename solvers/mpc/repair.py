@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.model.arrays import Ints, Rows
 from solvers.model.graph import transpose
 from solvers.mpc.machines import Machines
 from solvers.mwu.repair import Packing, filled
+from solvers.runtime.arrays import Ints, Rows
 
 
 def trim_in_parallel(

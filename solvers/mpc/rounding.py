@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints, Rows
 from solvers.model.graph import row_holds, transpose
-from solvers.model.kernel import kernel, lean_kernel
 from solvers.model.point import Point
-from solvers.model.randomness import scramble
 from solvers.mpc.shards import Shard, Sharded
 from solvers.rounding.mixture import choose_clocks
 from solvers.rounding.rules import Rule, join_chance
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.kernel import kernel, lean_kernel
+from solvers.runtime.randomness import scramble
 
 _UNDECIDED = -1
 _RANK, _DRAWN_SET, _CLOCK = -1, -2, -3

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
 from solvers.model.graph import Graph, transpose
-from solvers.model.kernel import kernel
 from solvers.model.point import Point, uncut_weights
 from solvers.mpc.machines import Handle, Machines
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.kernel import kernel
 
 _LEAST_SHARDS, _EDGES_PER_SHARD = 4, 1_000_000
 

@@ -3,8 +3,6 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Rows
-from solvers.model.deadline import Deadline
 from solvers.model.point import Point, Promise
 from solvers.mpc.atoms import find_atoms
 from solvers.mpc.centres import build_site
@@ -16,6 +14,8 @@ from solvers.mwu.covering import is_worth_opening
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.repair import as_point
 from solvers.mwu.solve import average_rounds
+from solvers.runtime.arrays import Rows
+from solvers.runtime.deadline import Deadline
 
 
 def solve_in_rounds(

@@ -5,12 +5,12 @@ all possible samples, we guess that the cluster is the root's neighbourhood, and
 take as S the guides that are in T by then.
 """
 
-from solvers.model.arrays import Bools, Floats, Words
-from solvers.model.kernel import at, lean_kernel
-from solvers.model.randomness import shuffle
 from solvers.mwu.covering import CoveringLP, gain_of
 from solvers.mwu.search import BARRED, MEMBER, SEEN, TOUCHED, UNSEEN, Workspace
 from solvers.precluster.admissible import degree_similar
+from solvers.runtime.arrays import Bools, Floats, Words
+from solvers.runtime.kernel import at, lean_kernel
+from solvers.runtime.randomness import shuffle
 
 CHUNKS = 8
 _PRICED_PASSES = 2

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows
 from solvers.model.graph import transpose
-from solvers.model.kernel import at, lean_kernel
-from solvers.model.locality import local_tags
+from solvers.model.orders import local_tags
 from solvers.model.sketch import Sketch
 from solvers.precluster.preclustering import Preclustering
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows
+from solvers.runtime.kernel import at, lean_kernel
 
 
 class CoveringLP(NamedTuple):

@@ -5,14 +5,14 @@ import heapq
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
-from solvers.model.kernel import kernel, lean_kernel
-from solvers.model.randomness import new_stream
 from solvers.mwu.chunks import generate_cluster
 from solvers.mwu.covering import CoveringLP, gain_of, prices_at
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.search import Workspace, grow_cluster
 from solvers.mwu.sets import Family, RecentSets
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.kernel import kernel, lean_kernel
+from solvers.runtime.randomness import new_stream
 
 
 class QueueFinder:

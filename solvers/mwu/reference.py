@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Floats, Ints
+from solvers.runtime.arrays import Floats, Ints
 
 Cluster = frozenset[int]
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
-from solvers.model.kernel import kernel
 from solvers.model.point import Point
 from solvers.mwu.covering import CoveringLP, gain_of
 from solvers.mwu.sets import Family, distinct
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.kernel import kernel
 
 
 class Packing(NamedTuple):

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
-from solvers.model.kernel import at, kernel, lean_kernel
-from solvers.model.randomness import below, uniform
 from solvers.mwu.covering import CoveringLP
 from solvers.precluster.admissible import degree_similar, is_admissible
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.randomness import below, uniform
 
 UNSEEN, SEEN, LISTED, MEMBER, BARRED = range(5)
 _MAX_PASSES = 4

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows, Words
-from solvers.model.kernel import kernel
-from solvers.model.randomness import scramble
+from solvers.runtime.arrays import Floats, Ints, Rows, Words
+from solvers.runtime.kernel import kernel
+from solvers.runtime.randomness import scramble
 
 
 class Family(NamedTuple):

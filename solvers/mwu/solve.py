@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from solvers.model.arrays import Floats, Ints
-from solvers.model.deadline import Deadline
 from solvers.model.point import Point, Promise
 from solvers.model.sketch import Sketch
 from solvers.mwu.covering import reduce_to_covering
@@ -15,6 +13,8 @@ from solvers.mwu.repair import as_point, trim_to_partition
 from solvers.mwu.sets import Family, Tally
 from solvers.mwu.weights import FamilyFinder, weight_rounds
 from solvers.precluster.preclustering import precluster
+from solvers.runtime.arrays import Floats, Ints
+from solvers.runtime.deadline import Deadline
 
 
 class Solved(NamedTuple):

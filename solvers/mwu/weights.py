@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Bools, Floats
 from solvers.mwu.covering import prices_at
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family
+from solvers.runtime.arrays import Bools, Floats
 
 FamilyFinder = Callable[[Floats], Family]
 

@@ -5,10 +5,10 @@
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Rows
 from solvers.model.graph import row_holds
-from solvers.model.kernel import kernel, lean_kernel
 from solvers.model.sketch import Sketch
+from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.runtime.kernel import kernel, lean_kernel
 
 
 @lean_kernel

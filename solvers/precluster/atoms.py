@@ -9,11 +9,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.model.graph import component_labels
-from solvers.model.kernel import at, kernel, lean_kernel
-from solvers.model.randomness import below, new_stream
 from solvers.model.sketch import Sketch
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.randomness import below, new_stream
 
 EDGE_TESTS = 16
 

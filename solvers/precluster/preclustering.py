@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from solvers.model.arrays import Floats, Ints, Rows
 from solvers.model.sketch import Sketch, degrees_inside
 from solvers.precluster.admissible import atom_candidates
 from solvers.precluster.atoms import find_atoms
+from solvers.runtime.arrays import Floats, Ints, Rows
 
 
 @dataclass(frozen=True)

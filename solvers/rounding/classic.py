@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints, Rows
-from solvers.model.kernel import kernel
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.kernel import kernel
 
 
 def classic_pivot(adjacency: Rows, rng: Generator) -> Ints:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Words
-from solvers.model.kernel import lean_kernel
 from solvers.model.point import Point
-from solvers.model.randomness import uniform
+from solvers.runtime.arrays import Floats, Ints, Words
+from solvers.runtime.kernel import lean_kernel
+from solvers.runtime.randomness import uniform
 
 
 @lean_kernel

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
-from solvers.model.kernel import kernel
 from solvers.model.point import Point
-from solvers.model.randomness import new_stream
 from solvers.model.results import renumber
 from solvers.rounding.clocks import round_by_clocks
 from solvers.rounding.pivots import PivotState, round_by_pivots
 from solvers.rounding.rules import PAPER, Rule
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.kernel import kernel
+from solvers.runtime.randomness import new_stream
 
 
 def choose_clocks(count: int, rng: Generator, rule: Rule = PAPER) -> Bools:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.model.graph import row_holds, transpose
-from solvers.model.kernel import lean_kernel
 from solvers.model.point import Point
-from solvers.model.randomness import shuffle, uniform
 from solvers.rounding.rules import Rule, join_chance
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.kernel import lean_kernel
+from solvers.runtime.randomness import shuffle, uniform
 
 
 class PivotState(NamedTuple):

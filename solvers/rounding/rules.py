@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.model.kernel import lean_kernel
+from solvers.runtime.kernel import lean_kernel
 
 SHORT_EDGE, LONG_EDGE = 0.40, 0.57
 _TIE = 1e-9  # A sum of weights that should equal a threshold may miss it in floating point.

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Ints
 from solvers.model.graph import component_labels
 from solvers.model.weighted import Weighted, cluster_gains
+from solvers.runtime.arrays import Ints
 
 
 class Scored(NamedTuple):

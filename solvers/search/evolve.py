@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints
-from solvers.model.deadline import Deadline
-from solvers.model.randomness import new_stream
-from solvers.model.threads import both
 from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Ints
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.randomness import new_stream
+from solvers.runtime.threads import both
 from solvers.search.crossover import Scored, cross
 from solvers.search.kicks import kick
 from solvers.search.moves import State, sweep

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints
 from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Ints
 from solvers.search.multilevel import compact
 
 

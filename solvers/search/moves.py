@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Floats, Ints, Words
-from solvers.model.kernel import at, kernel, lean_kernel
-from solvers.model.randomness import uniform
 from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Floats, Ints, Words
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.randomness import uniform
 
 _ODDS = 64  # A move that loses this much is never drawn.
 _LONGEST_REST = 24

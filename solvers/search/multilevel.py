@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints
-from solvers.model.deadline import Deadline
-from solvers.model.kernel import at, kernel
 from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Ints
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel
 from solvers.search.moves import State, descend
 
 _PASSES = 12

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.arrays import Ints
-from solvers.model.deadline import Deadline
 from solvers.model.graph import component_labels
-from solvers.model.kernel import at, kernel, lean_kernel
 from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Ints
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel, lean_kernel
 
 _MOST_ROUNDS = 30
 _WORK_PER_LINK, _LEAST_WORK = 16, 20_000_000

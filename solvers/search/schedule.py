@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from numpy.random import Generator
 
-from solvers.model.arrays import Ints, Rows
-from solvers.model.deadline import Deadline
 from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.deadline import Deadline
 from solvers.search.evolve import Recipe, Search
 from solvers.search.reductions import reduce_safely
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solvers.model.arrays import Ints, Rows
 from solvers.model.graph import transpose
 from solvers.model.point import Point, uncut_weights
 from solvers.model.queries import CountedQueries, GraphQueries
+from solvers.runtime.arrays import Ints, Rows
 
 
 def objective_by_queries(source: GraphQueries, point: Point) -> float:

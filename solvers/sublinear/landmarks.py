@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Ints, Rows
 from solvers.model.graph import transpose
 from solvers.model.queries import CountedQueries
 from solvers.model.sketch import Sketch
+from solvers.runtime.arrays import Bools, Ints, Rows
 
 
 def sample_sketch(queries: CountedQueries, sample_size: int, rng: Generator) -> Sketch:

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.arrays import Bools, Ints, Words
-from solvers.model.kernel import kernel
 from solvers.model.point import Point
 from solvers.model.queries import CountedQueries
-from solvers.model.randomness import new_stream
 from solvers.model.sketch import Sketch
 from solvers.rounding.mixture import choose_clocks, draw
 from solvers.rounding.pivots import PivotState, decide, open_pivot, pivot_on_known_list
 from solvers.rounding.rules import Rule
+from solvers.runtime.arrays import Bools, Ints, Words
+from solvers.runtime.kernel import kernel
+from solvers.runtime.randomness import new_stream
 
 
 def draw_by_queries(

@@ -9,9 +9,9 @@ from scipy import sparse
 
 from harness.judge.certificate import Rejected, verified_bound
 from harness.judge.certificate.prices import check_prices
-from instances.certificates import certificate_record
 from instances.write import write_pace
 from solvers import Graph, cluster
+from solvers.model.certificate import record_of
 from tests.support import brute_force_optimum, family, graphs, matrix, subset_table
 
 C5 = Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)])
@@ -79,7 +79,7 @@ def test_broken_proofs_are_rejected(certificate, cause):
 
 def test_a_raised_bound_is_rejected_even_with_prices_to_match():
     graph = family("power-law", 40, links=2, triangles=0.8)
-    record = certificate_record(graph, cluster(graph, "exact")._certificate)
+    record = record_of(cluster(graph, "exact").certificate)
     record["lower_bound"] += 1
     with pytest.raises(Rejected, match="proves only"):
         verified_bound(graph.n, graph.edges, record)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.subject import Subject
+from harness.verify.subject import Subject
 from instances.families import FAMILIES
 from instances.read import read_graph
 from instances.write import atomic_file, write_pace

@@ -9,13 +9,13 @@ from harness.judge.definitions import FractionalClustering
 from harness.judge.expectation import expected_classic_cost, expected_pivot_cost
 from harness.judge.solution import check_approximation
 from harness.judge.verdicts import Interval
-from harness.subject import Subject
-from harness.trial import run_trial
+from harness.verify.subject import Subject
+from harness.verify.trial import run_trial
 from solvers import Graph
-from solvers.model.arrays import Rows
 from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
 from solvers.rounding.classic import classic_pivot
+from solvers.runtime.arrays import Rows
 from tests.support import complete, family
 
 # A clique, which is an atom, beside an odd cycle, whose LP optimum is fractional.

@@ -62,6 +62,6 @@ def test_the_rule_can_be_chosen():
 
 def test_the_committed_worst_cases_stay_within_their_limits(cli):
     Path("found.json").write_bytes(
-        (Path(__file__).parents[2] / "reports/worst-case.json").read_bytes()
+        (Path(__file__).parents[2] / "reports/theory/worst-case.json").read_bytes()
     )
     assert cli("worst-case --replay found.json")[0] == 0

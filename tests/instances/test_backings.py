@@ -4,7 +4,7 @@ import pytest
 
 from instances import ImplicitPlanted, open_mapped, save_mapped
 from solvers import cluster
-from solvers.model.convert import as_graph
+from solvers.api.convert import as_graph
 from tests.support import cost_of, family, matrix
 
 

@@ -12,13 +12,14 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from instances import read_graph
-from instances.clusterings import read_clustering, write_clustering
+from instances.clusterings import read_clustering, write_clustering, write_edits
 from instances.read import load
+from instances.read.folder import load_folder
 from instances.read.listing import ReadOptions
 from instances.read.parts import read_sharded
 from instances.write import write_pace
 from solvers import Graph, cluster
-from solvers.model.convert import as_graph
+from solvers.api.convert import as_graph
 from solvers.mpc.machines import Machines
 from solvers.mpc.shards import Sharded
 from tests.support import family, graphs, matrix
@@ -79,7 +80,10 @@ def test_edge_lists_and_graphml_round_trip(read, numbers):
 def test_clusterings_round_trip_any_names(tmp_path, pairs, name):
     graph = as_graph([*pairs, ("=1+1", "'=2"), ("-5", "'=2")])
     result = cluster(graph, "mwu", 0.5)
-    write_clustering(tmp_path / name, graph, result, {"format_version": 1})
+    if name == "c.edits":
+        write_edits(tmp_path / name, graph, result.labels)
+    else:
+        write_clustering(tmp_path / name, graph.names, result, {"format_version": 1})
     labels = read_clustering(tmp_path / name, graph).labels
     assert (np.equal.outer(labels, labels) == np.equal.outer(result.labels, result.labels)).all()
     if name == "c.csv":
@@ -145,7 +149,7 @@ def test_what_was_merged_is_counted(tmp_path):
     assert notes == [
         "line 1 is the header",
         "2 repeated or reversed pairs merged",
-        "1 self-loops dropped",
+        "1 self-loop dropped",
     ]
 
 
@@ -189,7 +193,7 @@ def test_shards_read_the_same_graph(tmp_path, name):
         path.write_bytes(
             gzip.compress(path.read_bytes()) if name.endswith("gz") else path.read_bytes()
         )
-    sharded = read_sharded(Machines(), path, ReadOptions(), 4)
+    sharded = read_sharded(Machines(), path, ReadOptions(), 4).graph
     vertices = np.array([int(each) - 1 for each in sharded.names])
     assert (sharded.degrees == matrix(graph).sum(axis=1)[vertices]).all()
     assert (
@@ -203,8 +207,10 @@ def test_shards_read_the_same_graph(tmp_path, name):
 )
 def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
     (tmp_path / "g").write_bytes(content.encode())
-    graph, notes = load(tmp_path / "g", ReadOptions())
-    assert (graph.n, "look alike" in notes[-1]) == (3, True)
+    loaded = load(tmp_path / "g", ReadOptions())
+    assert (loaded.graph.n, "look alike" in loaded.warnings[0]) == (3, True)
+    assert load_folder(tmp_path, ReadOptions()).warnings == loaded.warnings
+    assert read_sharded(Machines(), tmp_path, ReadOptions(), 2).warnings == loaded.warnings
     with pytest.warns(UserWarning, match="look alike"):
         read_graph(tmp_path / "g")
 

@@ -1,4 +1,3 @@
-import json
 from itertools import combinations
 
 import networkx as nx
@@ -7,34 +6,29 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.judge.certificate import verified_bound
-from instances.certificates import certificate_record
+from harness.verify.clustering import judged_bound
 from solvers import Graph, cluster, solve_lp
 from solvers.api.best import bracket_lp
+from solvers.api.convert import as_graph
 from solvers.api.request import Request
-from solvers.bounds.branching import StarSearch
-from solvers.bounds.by_prices import PriceProver
+from solvers.bounds import steps
 from solvers.bounds.ledger import Ledger
-from solvers.bounds.pricing import Pricer
-from solvers.bounds.proofs import SCALE, Branch
-from solvers.bounds.prover import Prover
-from solvers.bounds.stars import StarLP
+from solvers.bounds.packings.branching import StarSearch
+from solvers.bounds.packings.stars import StarLP
+from solvers.bounds.prices.pricing import Pricer
+from solvers.bounds.prices.prover import PriceProver
+from solvers.bounds.prover import SCHEDULE, Prover, Stage
 from solvers.exact.enumeration import enumerate_columns, optimal_clustering, solve_enumerated
-from solvers.model.convert import as_graph
-from solvers.model.deadline import Deadline
+from solvers.model.certificate import certificate_of, record_of
 from solvers.model.graph import adjacency_of
+from solvers.model.proofs import SCALE, Branch
 from solvers.model.weighted import Weighted
+from solvers.runtime.deadline import Deadline
 from solvers.search.crossover import Scored
 from solvers.search.reductions import reduce_safely
 from tests.support import brute_force_optimum, cost_of, family, graphs, subset_table
 
 seeds = st.integers(0, 10**6)
-
-
-def verified(graph, certificate):
-    return verified_bound(
-        graph.n, graph.edges, json.loads(json.dumps(certificate_record(graph, certificate)))
-    )
 
 
 def random_prices(graph, seed):
@@ -82,7 +76,7 @@ def test_the_bound_holds_at_every_step_and_ends_at_the_optimum(graph, seed):
         prover.run(1)
         assert prover.ledger.lower_bound <= optimum
     assert cost_of(graph, prover.ledger.labels) == prover.ledger.lower_bound == optimum
-    assert verified(graph, prover.ledger.certificate()) <= optimum
+    assert judged_bound(graph, certificate_of(graph, prover.ledger.proof())) <= optimum
 
 
 @given(graphs(8), st.integers(1, 3))
@@ -109,14 +103,14 @@ def test_a_gap_is_closed_by_branching_with_a_certificate():
     graph = as_graph(nx.disjoint_union(nx.line_graph(nx.complete_graph(6)), nx.cycle_graph(5)))
     result = cluster(graph, "exact")
     assert result.cost == result.lower_bound == 38
-    assert 33 <= verified(graph, result._certificate) <= 38
+    assert 33 <= judged_bound(graph, result.certificate) <= 38
     ring = Graph.from_edges(
         11, [(0, 10), (5, 10), *((v, v // 5 * 5 + (v + 1) % 5) for v in range(10))]
     )
     chain = as_graph(nx.line_graph(nx.petersen_graph()))
     for each in (ring, chain):
         proven = cluster(each, "exact")
-        assert verified(each, proven._certificate) == cost_of(each, optimal_clustering(each))
+        assert judged_bound(each, proven.certificate) == cost_of(each, optimal_clustering(each))
 
 
 def test_branching_alone_finds_and_proves_the_optimum():
@@ -158,8 +152,8 @@ def test_known_lp_values_beyond_enumeration():
 def test_a_dense_graph_is_proven_by_stars():
     graph = family("planted", 90, size=30, noise=0.3)
     result = cluster(graph, "exact")
-    assert result._certificate.star_proofs
-    assert verified(graph, result._certificate) == result.cost == cost_of(graph, result.labels)
+    assert record_of(result.certificate)["star_proofs"]
+    assert judged_bound(graph, result.certificate) == result.cost == cost_of(graph, result.labels)
 
 
 @pytest.mark.parametrize("method", ["auto", "mwu", "sublinear", "mpc"])
@@ -175,5 +169,11 @@ def test_certify_adds_a_bound_to_any_method(method):
 def test_a_time_limit_leaves_a_valid_bound(limit):
     graph = family("line-complete", 45, k=10)
     result = cluster(graph, "exact", time_limit=limit)
-    assert verified(graph, result._certificate) <= result.lower_bound < result.cost
+    assert judged_bound(graph, result.certificate) <= result.lower_bound < result.cost
     assert result.cost == cost_of(graph, result.labels)
+
+
+@pytest.mark.parametrize("size", [3, 22, 23, 1_000, 1_001, 10**8])
+def test_the_schedule_ends_with_unlimited_branching_at_every_size(size):
+    main = [step for step in SCHEDULE if step.stage is Stage.MAIN and size in step.sizes]
+    assert main[-1].run is steps.branch

@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 
-from harness.judge.definitions import FractionalClustering
 from harness.judge.solution import check_feasibility
-from harness.subject import Subject
-from harness.workers import dask_client
+from harness.process.workers import dask_client
+from harness.verify.points import judged
+from harness.verify.subject import Subject
 from instances.write import write_pace
 from solvers import Graph, cluster, solve_lp
 from solvers.model.graph import adjacency_of
+from solvers.model.results import usage_of
 from solvers.model.sketch import Sketch
 from solvers.mpc.atoms import find_atoms
 from solvers.mpc.machines import Machines
@@ -46,9 +47,7 @@ def client():
 @example(complete(7))
 def test_solutions_are_feasible_and_near_the_optimum(graph):
     claim = Subject("mpc", 0.1).solve(graph, 0)
-    point = FractionalClustering(
-        graph.n, graph.edges, list(claim.point.sets.each()), claim.point.weights
-    )
+    point = judged(graph, claim.point)
     assert {c.verdict for c in check_feasibility(point, claim.atoms, claim.delta)} == {"passed"}
     assert claim.objective == pytest.approx(point.objective)
     assert claim.objective <= 1.1 * brute_force_optimum(graph) + 1e-9
@@ -68,7 +67,7 @@ def test_the_atoms_are_those_of_one_machine():
 
 def test_no_task_holds_the_graph():
     graph = family("planted", 2000, size=80, noise=0.2)
-    usage = cluster(graph, "mpc", 0.5, shards=12)._usage
+    usage = usage_of(cluster(graph, "mpc", 0.5, shards=12))
     assert 0 < usage.machine_words < graph.m < usage.total_words
 
 
@@ -113,7 +112,7 @@ def test_the_command_line_joins_a_cluster(client, cli):
 
 
 def test_an_unreachable_scheduler_is_named(cli, monkeypatch):
-    monkeypatch.setattr("harness.workers._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("harness.process.workers._CONNECT_SECONDS", 0.5)
     write_pace(Path("g.gr"), GRAPH)
     with socket.socket() as ours:  # Bound here but not listening, so it refuses.
         ours.bind(("127.0.0.1", 0))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import example, given
 
-from harness.judge.definitions import FractionalClustering
 from harness.judge.solution import check_feasibility
-from harness.subject import Subject
+from harness.verify.points import judged
+from harness.verify.subject import Subject
 from solvers import Graph, cluster, solve_lp
 from solvers.model.costs import set_gains
 from solvers.model.graph import adjacency_of
@@ -24,8 +24,7 @@ from tests.support import brute_force_optimum, complete, cost_of, family, graphs
 @example(complete(8))
 def test_solutions_are_feasible_and_near_the_optimum(graph):
     claim = Subject("mwu", 0.1).solve(graph, 0)
-    sets, weights = list(claim.point.sets.each()), claim.point.weights
-    point = FractionalClustering(graph.n, graph.edges, sets, weights)
+    point = judged(graph, claim.point)
     assert {c.verdict for c in check_feasibility(point, claim.atoms, claim.delta)} == {"passed"}
     assert claim.objective == pytest.approx(point.objective)
     assert claim.objective <= 1.1 * brute_force_optimum(graph) + 1e-9

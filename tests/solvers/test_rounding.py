@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from solvers import Graph, LPSolution, round_lp
-from solvers.model.arrays import Rows
 from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
 from solvers.model.sketch import Sketch
 from solvers.rounding.mixture import best_of, draw, draw_mixture
+from solvers.runtime.arrays import Rows
 from tests.support import cost_of, family
 
 

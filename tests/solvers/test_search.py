@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers import cluster
-from solvers.model.deadline import Deadline
 from solvers.model.graph import adjacency_of
 from solvers.model.weighted import Weighted
+from solvers.runtime.deadline import Deadline
 from solvers.search.crossover import Scored, cross
 from solvers.search.multilevel import compact, move_clusters
 from tests.support import brute_force_optimum, cost_of, family, graphs

@@ -7,7 +7,7 @@ import numpy as np
 from harness.judge.definitions import Array
 
 
-class Rejected(Exception):
+class Rejected(ValueError):
     """The certificate does not prove its claim."""
 
 

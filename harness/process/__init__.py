@@ -1,0 +1,1 @@
+"""The running process: its console, its start, and its workers."""

@@ -1,0 +1,87 @@
+"""Other processes: a Dask cluster for `mpc`, and any pool for sweeps."""
+
+import logging
+import multiprocessing
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 4, 30
+_WORTH_A_POOL = 4.0  # seconds of work; starting the processes takes about half of that
+
+
+@contextmanager
+def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"]:
+    """A client of the given scheduler, or of a new cluster on loopback."""
+    if workers and scheduler:
+        raise ValueError("--workers starts a cluster and --scheduler joins one: give one of them")
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError:
+        raise ImportError(
+            "this needs Dask: install clusterlp's 'mpc' extra, as in pip install '.[mpc]'"
+        ) from None
+    with ExitStack() as stack:
+        address = scheduler or stack.enter_context(
+            LocalCluster(
+                n_workers=workers or os.cpu_count(),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+            )
+        )
+        try:
+            client = stack.enter_context(Client(address, timeout=_CONNECT_SECONDS))
+        except (OSError, ValueError) as error:
+            raise OSError(f"no Dask scheduler answers at {scheduler} ({error})") from None
+        try:
+            client.wait_for_workers(1, _WORKER_SECONDS)
+        except TimeoutError:
+            raise OSError(f"the Dask scheduler at {scheduler} has no worker") from None
+        yield client
+
+
+class Spreader:
+    """Maps in order: on a Dask cluster, or on local processes once there is enough to do."""
+
+    def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
+        self._stack, self._spent = ExitStack(), 0.0
+        self._workers, self._is_forced = workers or os.cpu_count() or 1, workers is not None
+        self._pool: Executor | None = None
+        if scheduler:
+            self._pool = self._stack.enter_context(dask_client(workers, scheduler)).get_executor(
+                pure=False
+            )
+
+    def map(self, action: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+        """The first item runs here, so that the kernels are compiled once and not in each process."""
+        for done, item in enumerate(items, 1):
+            if self._pool:
+                yield from self._pool.map(action, items[done - 1 :])
+                return
+            started = time.perf_counter()
+            yield action(item)
+            seconds = time.perf_counter() - started
+            self._spent += seconds
+            is_worth_it = (
+                self._is_forced or max(self._spent, seconds * (len(items) - done)) > _WORTH_A_POOL
+            )
+            if self._workers > 1 and is_worth_it and len(items) - done > 1:
+                self._pool = ProcessPoolExecutor(
+                    self._workers, multiprocessing.get_context("spawn")
+                )
+                self._stack.callback(self._pool.shutdown, cancel_futures=True)
+
+    def close(self) -> None:
+        self._stack.close()

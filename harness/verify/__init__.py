@@ -1,0 +1,1 @@
+"""Puts a solver, or a user's clustering, before the judge."""

@@ -1,0 +1,46 @@
+"""Points for the judge, and random ones that give a rounding something to do."""
+
+import numpy as np
+from numpy.random import Generator
+
+from harness.judge.definitions import FractionalClustering
+from solvers import Graph
+from solvers.model.point import Point
+from solvers.runtime.arrays import Ints, Rows
+
+
+def judged(graph: Graph, point: Point) -> FractionalClustering:
+    return FractionalClustering(graph.n, graph.edges, list(point.sets.each()), point.weights)
+
+
+def random_point(adjacency: Rows, good_labels: Ints, rng: Generator) -> Point:
+    if rng.random() < 0.5:
+        return _blend_of_clusterings(adjacency, good_labels, rng)
+    return _packed_neighbourhoods(adjacency, rng)
+
+
+def _blend_of_clusterings(adjacency: Rows, good_labels: Ints, rng: Generator) -> Point:
+    """Variants of a good clustering: the objective stays small, so a loss would show."""
+    n, parts = adjacency.height, []
+    for weight in rng.dirichlet(np.full(rng.integers(2, 5), 2.0)):
+        labels = good_labels.copy()
+        for vertex in rng.choice(n, rng.integers(1, n // 3 + 2)):
+            neighbours = adjacency.row(vertex)
+            leaves = not len(neighbours) or rng.random() < 0.25
+            labels[vertex] = labels.max() + 1 if leaves else labels[rng.choice(neighbours)]
+        clusters = Rows.from_labels(np.unique(labels, return_inverse=True)[1])
+        parts.append(Point(clusters, np.full(clusters.height, weight)))
+    return Point.stack(*parts)
+
+
+def _packed_neighbourhoods(adjacency: Rows, rng: Generator) -> Point:
+    """Overlapping parts of neighbourhoods, which need not be a blend of clusterings."""
+    n, capacity = adjacency.height, int(rng.integers(2, 8))
+    room, sets = np.full(n, capacity), []
+    for centre in rng.permutation(np.repeat(np.arange(n), capacity)):
+        if room[centre]:
+            neighbours = adjacency.row(centre)
+            wanted = (room[neighbours] > 0) & (rng.random(len(neighbours)) < rng.uniform(0.4, 1))
+            sets.append(np.append(neighbours[wanted], centre))
+            room[sets[-1]] -= 1
+    return Point(Rows.from_lists(sets), np.full(len(sets), 1 / capacity))

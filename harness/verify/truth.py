@@ -1,0 +1,45 @@
+"""What is known for certain about a graph."""
+
+import math
+from typing import NamedTuple
+
+from harness.judge.verdicts import Interval, exactly
+from harness.verify.clustering import judged_cost
+from solvers import Graph
+from solvers.api.best import bracket_lp, cluster_exact
+from solvers.api.request import Request
+from solvers.exact.enumeration import (
+    MAX_VERTICES,
+    enumerate_columns,
+    optimal_labels,
+    solve_enumerated,
+)
+from solvers.model.graph import adjacency_of
+from solvers.model.point import Point
+from solvers.runtime.arrays import Ints
+
+_ROOT_WORK, _LP_WORK, _PROOF_WORK = 50_000_000, 1.5e9, 6e9
+
+
+class Truth(NamedTuple):
+    lp_optimum: Interval
+    optimum: Interval
+    point: Point  # attains the upper end of lp_optimum
+    labels: Ints  # attain the upper end of optimum
+
+
+def ground_truth(graph: Graph) -> Truth:
+    """By enumeration; past its limit, whatever a fixed amount of work can prove."""
+    if graph.n <= MAX_VERTICES:
+        columns = enumerate_columns(graph)
+        lp = solve_enumerated(graph.n, columns)
+        labels = optimal_labels(graph.n, columns, lp)
+        return Truth(exactly(lp.value), exactly(judged_cost(graph, labels)), lp.point, labels)
+    bracket = bracket_lp(graph, Request.of(0.1, 0), _ROOT_WORK, _LP_WORK)
+    value = round(bracket.point.objective(adjacency_of(graph)), 6)
+    lp_optimum = exactly(value) if bracket.is_optimal else Interval(round(bracket.lower, 6), value)
+    best = cluster_exact(graph, Request.of(0.1, 0), _PROOF_WORK)
+    bound = max(best.lower_bound or 0, math.ceil(bracket.lower - 1e-5))
+    return Truth(
+        lp_optimum, Interval(bound, judged_cost(graph, best.labels)), bracket.point, best.labels
+    )

@@ -1,0 +1,57 @@
+"""The methods by name, on inputs that are already converted."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from solvers.api import best, paper, parallel, sampled
+from solvers.api.request import Request
+from solvers.api.warm_up import load_prover, sample_graph
+from solvers.model.graph import Graph
+from solvers.model.queries import GraphQueries
+from solvers.model.results import Clustering, LPSolution
+from solvers.mpc.shards import Sharded
+
+# Queries are for `sublinear` and shards for `mpc`, in both cases without a proof.
+Source = Graph | GraphQueries | Sharded
+
+
+class Method(NamedTuple):
+    cluster: Callable[[Graph, Request], Clustering]
+    solve_lp: Callable[[Graph, Request], LPSolution]
+
+
+METHODS = {
+    "auto": Method(best.cluster_auto, best.solve_lp_auto),
+    "exact": Method(best.cluster_exact, best.solve_lp_exact),
+    "mwu": Method(paper.cluster, paper.solve_lp),
+    "sublinear": Method(sampled.cluster, sampled.solve_lp),
+    "mpc": Method(parallel.cluster, parallel.solve_lp),
+}
+
+
+def run_method(source: Source, method: str, request: Request, certify: bool) -> Clustering:
+    if isinstance(source, Sharded):
+        return parallel.cluster(source, request)
+    if not isinstance(source, Graph):
+        return sampled.cluster(source, request)
+    if not certify or method == "exact":
+        return METHODS[method].cluster(source, request)
+    share = request.deadline.share(0.25 if method == "auto" else 0.5)
+    result = METHODS[method].cluster(source, replace(request, deadline=share))
+    return best.certified(source, result, request, improve=method == "auto")
+
+
+def warm_up(method: str, time_limit: float | None, certify: bool) -> None:
+    """Compile or load the kernels that this call will use, before its clock starts."""
+    _load_method(method if method != "exact" else "auto")
+    proves_early = method == "auto" and (time_limit or 0) >= best.SHORTEST_LIMIT_FOR_PROOFS
+    if certify or method == "exact" or proves_early:
+        _load_method("auto")
+        load_prover()
+
+
+@cache
+def _load_method(method: str) -> None:
+    METHODS[method].cluster(sample_graph(dense=method == "sublinear"), Request.of(0.5, 0))

@@ -1,0 +1,1 @@
+"""Bounds from an LP on pairs: packings of stars, and branching."""

@@ -1,0 +1,1 @@
+"""Bounds from the cluster LP's dual: column generation, exact pricing, the master."""

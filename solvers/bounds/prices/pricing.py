@@ -1,0 +1,110 @@
+"""Exact pricing over all roots: from any prices to prices that prove a bound."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.bounds.prices.roots import Ordered, price_roots
+from solvers.model.proofs import SCALE
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.threads import both
+
+_SETS_PER_ROOT = 3
+_WORK_PER_BATCH = 20_000_000
+MOST_WORK_PER_ROOT = 300_000_000  # A kernel cannot be stopped, so this bounds the delay.
+
+
+class Repair(NamedTuple):
+    prices: Ints  # feasible: no set's gain exceeds its prices
+    sets: Rows  # violated at the prices given
+    work: int
+    is_exact: bool  # no root needed more than its work, so `sets` is empty only if none is violated
+
+
+class Pricer:
+    def __init__(self, lists: Rows) -> None:
+        """`lists` must be sorted, and is best numbered in degeneracy order."""
+        earlier = lists.sums(lists.items < lists.owners).astype(np.int64)
+        self._graph = Ordered(lists, lists.starts[:-1] + earlier)
+        # No member's marginal gain exceeds its neighbours in the set.
+        self._safe_prices = SCALE * (lists.sizes - earlier)
+        self._scratch = np.zeros((2, lists.height), np.int32)
+
+    def repair(self, prices: Ints, root_work: int, total_work: float, deadline: Deadline) -> Repair:
+        """Raise each root's price, last root first, by the largest violation among its sets.
+
+        A root that takes over `root_work` is raised further and tried again. Once `total_work` or
+        the time is spent, the other roots get a price that no set can exceed.
+        """
+        prices, waiting = prices.copy(), np.flatnonzero(prices < self._safe_prices)[::-1]
+        raises = np.full(len(prices), SCALE // 4)
+        sets, work, is_exact, batch = [Rows.from_lists([])], 0, True, 2
+        while len(waiting) and work < total_work and not deadline.passed:
+            roots = waiting[:batch]
+            violations, work_left, found = self._price(
+                prices, roots, 0, root_work, _SETS_PER_ROOT, deadline
+            )
+            unfinished = roots[work_left < 0]
+            prices[roots] += violations
+            prices[unfinished] += raises[unfinished]
+            prices[roots] = np.minimum(prices[roots], self._safe_prices[roots])
+            raises[unfinished] *= 2
+            waiting = (
+                np.concatenate([unfinished, waiting[batch:]])
+                if len(unfinished)
+                else waiting[batch:]
+            )
+            spent = int((root_work - work_left).sum())
+            sets.append(found)
+            work, is_exact = work + spent, is_exact and not len(unfinished)
+            batch = int(
+                np.clip(
+                    batch * _WORK_PER_BATCH // (spent + 1), 2, min(2 * batch, 2 + len(prices) // 16)
+                )
+            )
+        prices[waiting] = self._safe_prices[waiting]
+        return Repair(prices, Rows.stack(*sets), work, is_exact and not len(waiting))
+
+    def sets_above(
+        self, prices: Ints, floor: int, most: int, work: float, deadline: Deadline
+    ) -> Rows | None:
+        """Every undominated set with gain - price > floor, for feasible prices and a floor < 0.
+
+        None if that takes more sets, work or time than given.
+        """
+        sets = [Rows.from_lists([])]
+        for first in range(0, len(prices), 2):
+            roots, budget = (
+                np.arange(first, min(first + 2, len(prices))),
+                int(min(work, MOST_WORK_PER_ROOT)),
+            )
+            _, work_left, found = self._price(prices, roots, floor, budget, most, deadline)
+            sets.append(found)
+            most, work = most - found.height, work - (budget - work_left).sum()
+            if work_left.min() < 0 or most <= 0 or work <= 0 or deadline.passed:
+                return None
+        return Rows.stack(*sets)
+
+    def _price(
+        self, prices: Ints, roots: Ints, floor: int, budget: int, room: int, deadline: Deadline
+    ) -> tuple[Ints, Ints, Rows]:
+        first, second = (
+            partial(
+                price_roots,
+                self._graph,
+                prices,
+                roots[half::2].copy(),
+                floor,
+                budget,
+                room,
+                scratch,
+            )
+            for half, scratch in enumerate(self._scratch)
+        )
+        halves = both(first, second, deadline)
+        violations, work_left = np.empty((2, len(roots)), np.int64)
+        for half, (largest, left, _) in enumerate(halves):
+            violations[half::2], work_left[half::2] = largest, left
+        return violations, work_left, Rows.stack(halves[0][2], halves[1][2])

@@ -1,0 +1,115 @@
+"""Exact pricing at one root: the sets whose first vertex it is.
+
+If any set has a gain above its prices, then so does one from which no member can be dropped. There
+each member's marginal gain 2 d(v, S) - (|S| - 1) exceeds its price, so only such sets are searched.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.bounds.prices.subsets import FOUND, THRESHOLD, WORK_LEFT, Local, search_size
+from solvers.model.proofs import SCALE
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.kernel import kernel
+
+_MOST_CANDIDATES = 6000
+
+
+class Ordered(NamedTuple):
+    """A graph numbered in degeneracy order, so that each vertex has few later neighbours."""
+
+    lists: Rows
+    later: Ints  # where each sorted list passes its own vertex
+
+
+@kernel
+def price_roots(
+    graph: Ordered, prices: Ints, roots: Ints, floor: int, budget: int, room: int, scratch: Ints
+) -> tuple[Ints, Ints, Rows]:
+    """For each root its largest violation and the work left of `budget`, below 0 if it ran out;
+    and up to `room` violated sets for each root."""
+    violations, work_left = np.zeros(len(roots), np.int64), np.zeros(len(roots), np.int64)
+    starts, items, progress = [0], [np.int32(0)][:0], np.zeros(3, np.int64)
+    for index, root in enumerate(roots):
+        progress[THRESHOLD], progress[WORK_LEFT], progress[FOUND] = floor, budget, 0
+        degree = graph.lists.starts[root + 1] - graph.later[root]
+        largest = 2 * degree - max(0, prices[root] + floor) // SCALE
+        vertices = _candidates(graph, prices, root, floor, largest, progress, scratch)
+        if len(vertices) > _MOST_CANDIDATES:
+            progress[WORK_LEFT] = -1
+        if len(vertices) > 1 and progress[WORK_LEFT] >= 0:
+            local = _local_graph(
+                graph, prices, vertices, min(largest, len(vertices)), progress, scratch
+            )
+            found = np.empty((room, len(local.inside)), np.int64)
+            for size in range(
+                max(0, prices[root] + floor) // SCALE + 2, min(largest, len(vertices)) + 1
+            ):
+                if progress[WORK_LEFT] >= 0:
+                    search_size(local, size, floor, progress, found)
+            for row in range(min(room, progress[FOUND])):
+                for number, vertex in enumerate(vertices):
+                    if found[row, number >> 6] >> (number & 63) & 1:
+                        items.append(vertex)
+                starts.append(len(items))
+        violations[index], work_left[index] = progress[THRESHOLD], progress[WORK_LEFT]
+    return violations, work_left, Rows(np.array(starts), np.array(items))
+
+
+@kernel
+def _candidates(
+    graph: Ordered, prices: Ints, root: int, floor: int, largest: int, progress: Ints, common: Ints
+) -> Ints:
+    """The root, its later neighbours, and the later vertices with enough of those as neighbours.
+
+    Two members that are not adjacent, of marginal gains a and b, share (a + b)/2 + 1 neighbours.
+    """
+    lists, own = graph.lists, max(0, prices[root] + floor) // SCALE + 1
+    kept, reached = [np.int32(root)], [np.int32(0)][:0]
+    if own > lists.starts[root + 1] - graph.later[root]:
+        return np.array(kept)
+    neighbours = lists.items[graph.later[root] : lists.starts[root + 1]]
+    for vertex in neighbours:
+        common[vertex] = -1
+        if max(0, prices[vertex] + floor) // SCALE + 1 < largest:
+            kept.append(vertex)
+    for vertex in kept[1:] if 2 * (len(kept) - 2) > own else kept[:0]:
+        slot = lists.starts[vertex + 1] - 1
+        while slot >= lists.starts[vertex] and lists.items[slot] > root:
+            other = lists.items[slot]
+            if common[other] == 0:
+                reached.append(other)
+            common[other] += common[other] >= 0
+            slot -= 1
+        progress[WORK_LEFT] -= 2 * (lists.starts[vertex + 1] - slot)
+    for vertex in reached:
+        if 2 * (common[vertex] - 1) >= own + max(0, prices[vertex] + floor) // SCALE + 1:
+            kept.append(vertex)
+        common[vertex] = 0
+    for vertex in neighbours:
+        common[vertex] = 0
+    return np.array(kept)
+
+
+@kernel
+def _local_graph(
+    graph: Ordered, prices: Ints, vertices: Ints, largest: int, progress: Ints, number_of: Ints
+) -> Local:
+    count, words = len(vertices), (len(vertices) + 63) // 64
+    adjacent, columns = np.zeros((count, words), np.int64), np.zeros((5, count), np.int64)
+    for number, vertex in enumerate(vertices):
+        number_of[vertex], columns[0, number] = number + 1, prices[vertex]
+    for number, vertex in enumerate(vertices):
+        for other in graph.lists.items[graph.later[vertex] : graph.lists.starts[vertex + 1]]:
+            if number_of[other]:
+                second = number_of[other] - 1
+                adjacent[number, second >> 6] |= 1 << (second & 63)
+                adjacent[second, number >> 6] |= 1 << (number & 63)
+        progress[WORK_LEFT] -= 2 * (graph.lists.starts[vertex + 1] - graph.later[vertex])
+    for vertex in vertices:
+        number_of[vertex] = 0
+    inside, open_at = np.zeros(words, np.int64), np.zeros((largest + 2, words), np.int64)
+    return Local(
+        adjacent, columns[0], columns[1], inside, open_at, columns[2], columns[3], columns[4]
+    )

@@ -1,0 +1,63 @@
+"""Orders of the vertices: with neighbours side by side, or with few later neighbours each."""
+
+import numpy as np
+
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.kernel import kernel
+
+VOTES = 4
+
+
+def local_tags(lists: Rows) -> Ints:
+    """Sort by these: the members of a cluster tend to share one."""
+    vertices = tags = np.arange(lists.height, dtype=np.int32)
+    for _ in range(VOTES):
+        tags = most_common_tags(vertices, lists, tags)
+    return tags
+
+
+@kernel
+def most_common_tags(vertices: Ints, lists: Rows, tags: Ints) -> Ints:
+    """For each of these vertices, over its closed neighbourhood. The least tag wins a tie."""
+    chosen, votes = np.empty(len(vertices), np.int32), np.zeros(len(tags), np.int32)
+    for row, vertex in enumerate(vertices):
+        neighbours = lists.items[lists.starts[row] : lists.starts[row + 1]]
+        best = tags[vertex]
+        votes[best] = 1
+        for other in neighbours:
+            tag = tags[other]
+            votes[tag] += 1
+            if votes[tag] > votes[best] or (votes[tag] == votes[best] and tag < best):
+                best = tag
+        chosen[row], votes[tags[vertex]] = best, 0
+        for other in neighbours:
+            votes[tags[other]] = 0
+    return chosen
+
+
+@kernel
+def degeneracy_order(adjacency: Rows) -> Ints:
+    """Repeatedly remove a vertex of least degree, by buckets (Batagelj and Zaversnik)."""
+    n = len(adjacency.starts) - 1
+    degrees, bucket = np.empty(n, np.int64), np.zeros(n + 2, np.int64)
+    for vertex in range(n):
+        degrees[vertex] = adjacency.starts[vertex + 1] - adjacency.starts[vertex]
+        bucket[degrees[vertex] + 2] += 1
+    for degree in range(n):
+        bucket[degree + 2] += bucket[degree + 1]
+    order, position = np.empty(n, np.int64), np.empty(n, np.int64)
+    for vertex in range(n):
+        position[vertex] = bucket[degrees[vertex] + 1]
+        order[position[vertex]] = vertex
+        bucket[degrees[vertex] + 1] += 1
+    for index in range(n):
+        vertex = order[index]
+        for other in adjacency.items[adjacency.starts[vertex] : adjacency.starts[vertex + 1]]:
+            if position[other] > index:
+                front = max(bucket[degrees[other]], index + 1)
+                displaced = order[front]
+                order[front], order[position[other]] = other, displaced
+                position[displaced], position[other] = position[other], front
+                bucket[degrees[other]] = front + 1
+                degrees[other] -= 1
+    return order

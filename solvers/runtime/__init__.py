@@ -1,0 +1,1 @@
+"""What the mathematics runs on: arrays, kernels, threads, deadlines, random streams, HiGHS."""
