@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from harness import __version__
 
 if TYPE_CHECKING:
+    from harness.verify.api import verify
     from harness.verify.clustering import check
     from instances import (
         ImplicitPlanted,
@@ -34,8 +35,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in (*__all__, "CorrelationClustering"):
             raise AttributeError(f"module 'clusterlp' has no attribute {name!r}")
-        if name == "check":
-            return import_module("harness.verify.clustering").check
+        if name in _OF_THE_HARNESS:
+            return getattr(import_module(_OF_THE_HARNESS[name]), name)
         instances = import_module("instances")
         return getattr(instances if name in instances.__all__ else import_module("solvers"), name)
 
@@ -60,4 +61,6 @@ __all__ = [
     "save_certificate",
     "save_mapped",
     "solve_lp",
+    "verify",
 ]
+_OF_THE_HARNESS = {"check": "harness.verify.clustering", "verify": "harness.verify.api"}

@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 from harness import __version__
 from harness.bench import SUITES
+from harness.lemmas import DEFAULT_CASES
 from harness.process.console import note, printable
 from harness.process.startup import announce_compiling, start_numba_quickly
 from harness.process.workers import Spreader
@@ -36,6 +37,14 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster instead.")]
 Rounding = Annotated[str, Option(metavar="RULE", help="Of an LP solution: paper, linear or gss.")]
+Solver = Annotated[
+    str, Option(metavar="M", help="auto, exact, mwu, sublinear, mpc, or your own MODULE:FUNCTION.")
+]
+_ANY_ROUNDING = "paper, linear, gss, or your own MODULE:FUNCTION."
+Ratio = Annotated[
+    float | None,
+    Option(metavar="R", help="The limit on the rounding's E(cost) / obj; default: 1.485."),
+]
 Source = Annotated[Path, Argument(metavar="FILE", help="The graph, or - for standard input.")]
 Format = Annotated[str | None, Option(metavar="F", help="table, pace, mtx, metis or graphml.")]
 Threshold = Annotated[
@@ -89,12 +98,18 @@ def run(
     family: Annotated[
         str, Option(metavar="NAME", help="A family below, all, or a file or folder.")
     ],
-    n: Annotated[int, Option("--n", metavar="N", min=1, help="Vertices in each graph.")] = 21,
-    trials: Annotated[int, Option(metavar="K", min=1, help="Graphs in each family.")] = 40,
+    n: Annotated[
+        int | None,
+        Option("--n", metavar="N", min=1, help="Vertices in each graph; default: by method."),
+    ] = None,
+    trials: Annotated[
+        int | None, Option(metavar="K", min=1, help="Graphs in each family; default: by method.")
+    ] = None,
     epsilon: Epsilon = 0.1,
     seed: Seed = 0,
-    method: Method = "mwu",
-    rounding: Rounding = "paper",
+    method: Solver = "mwu",
+    rounding: Annotated[str, Option(metavar="RULE", help=_ANY_ROUNDING)] = "paper",
+    ratio: Ratio = None,
     param: Annotated[
         list[str] | None, Option(metavar="NAME=VALUE", help="Fix a parameter of the family.")
     ] = None,
@@ -103,13 +118,13 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Check the theorems on random graphs, and write a report."""
-    from harness.commands.run import Sweep, parse_parameters, run_sweeps
+    from harness.commands.run import parse_parameters, run_sweeps
     from harness.verify.subject import Subject
+    from harness.verify.sweep import Sweep
 
     announce_compiling()
-    sweep = Sweep(
-        family, n, trials, seed, parse_parameters(param or []), Subject(method, epsilon, rounding)
-    )
+    subject = Subject.of(method, epsilon, rounding, ratio)
+    sweep = Sweep(family, subject, n, trials, seed, parse_parameters(param or []))
     with closing(Spreader(workers, scheduler)) as spreader:
         raise typer.Exit(int(run_sweeps(sweep, out, spreader) == "failed"))
 
@@ -193,7 +208,9 @@ def check(
 
 @app.command(epilog=_example("lemmas --trials 20 --epsilon 0.05"))
 def lemmas(
-    trials: Annotated[int, Option(metavar="K", min=1, help="Graphs to try them on.")] = 200,
+    trials: Annotated[
+        int, Option(metavar="K", min=1, help="Cases to try them on.")
+    ] = DEFAULT_CASES,
     epsilon: Epsilon = 0.1,
     seed: Seed = 0,
     out: Folder = Path("reports"),
@@ -210,7 +227,11 @@ def lemmas(
 @app.command(epilog=_example("worst-case --steps 50 --method mwu"))
 def worst_case(
     steps: Annotated[int, Option(metavar="K", min=1, help="Of each climb.")] = 300,
-    method: Method = "mwu",
+    method: Solver = "mwu",
+    rounding: Annotated[
+        str | None, Option(metavar="RULE", help=f"{_ANY_ROUNDING} Default: all three of ours.")
+    ] = None,
+    ratio: Ratio = None,
     epsilon: Epsilon = 0.1,
     seed: Seed = 0,
     replay: Annotated[
@@ -219,16 +240,19 @@ def worst_case(
     out: Folder = Path("reports"),
     workers: Workers = None,
 ) -> None:
-    """Search for the worst obj / OPT and the worst rounding ratios, and write a report."""
+    """Search for the worst ratios, and write a report."""
     from harness.commands.worst_case import find_worst_cases, replay_worst_cases
     from harness.verify.subject import Subject
 
+    subject, every_rule = Subject.of(method, epsilon, rounding or "paper", ratio), not rounding
+    if ratio and every_rule:
+        raise ValueError("--ratio is the limit for one rounding: name it with --rounding")
     if replay:
-        raise typer.Exit(int(not replay_worst_cases(replay)))
-    Subject(method, epsilon)  # Refuses bad options before any climb.
+        raise typer.Exit(int(replay_worst_cases(replay, subject) == "failed"))
     announce_compiling()
     with closing(Spreader(workers)) as spreader:
-        raise typer.Exit(int(not find_worst_cases(steps, method, epsilon, seed, out, spreader)))
+        verdict = find_worst_cases(subject, every_rule, steps, seed, out, spreader)
+    raise typer.Exit(int(verdict == "failed"))
 
 
 @app.command(epilog=_example("bench epsilon") + _listing("Suites", dict(SUITES)))
@@ -237,7 +261,7 @@ def bench(
     data: Annotated[Path | None, Option(metavar="DIR", help="The PACE 2021 graphs.")] = None,
     out: Folder = Path("reports"),
 ) -> None:
-    """Measure quality, speed and memory against their targets, and write a report."""
+    """Measure against targets, and write a report."""
     from harness.commands.bench import run_suite
 
     raise typer.Exit(int(not run_suite(suite, data, out)))

@@ -20,15 +20,22 @@ class EdgeList(NamedTuple):
     edges: Edges
 
 
+class Planted(NamedTuple):
+    n: int
+    edges: Edges
+    labels: Edges | None  # the clustering that the graph was made from
+
+
 def planted(
     n: int, rng: Generator, *, size: int | None = None, noise: float | None = None
-) -> EdgeList:
+) -> Planted:
     """cliques that lose a share `noise` of their edges, and as many edges between them"""
     size = _or_drawn(size, int(rng.integers(3, max(4, math.isqrt(4 * n) + 1))))
     noise = _or_drawn(noise, rng.uniform(0.05, 0.35))
     inside = _cliques(n, size)
     kept = rng.random(len(inside)) >= noise
-    return EdgeList(n, np.vstack([inside[kept], rng.integers(0, n, (int((~kept).sum()), 2))]))
+    strays = rng.integers(0, n, (int((~kept).sum()), 2))
+    return Planted(n, np.vstack([inside[kept], strays]), np.arange(n) // size)
 
 
 def gnp(n: int, rng: Generator, *, p: float | None = None) -> EdgeList:
@@ -43,6 +50,25 @@ def geometric(n: int, rng: Generator, *, radius: float | None = None) -> EdgeLis
 
     radius = _or_drawn(radius, rng.uniform(1.0, 2.2) / math.sqrt(n))
     return EdgeList(n, KDTree(rng.random((n, 2))).query_pairs(radius, output_type="ndarray"))
+
+
+def ring(
+    n: int, rng: Generator, *, reach: int | None = None, noise: float | None = None
+) -> EdgeList:
+    """each vertex joined to the `reach` nearest on either side, less a share `noise` of the edges"""
+    reach = min(n // 2, _or_drawn(reach, int(rng.integers(max(1, n // 12), n // 4 + 2))))
+    noise = _or_drawn(noise, max(0.0, rng.uniform(-0.1, 0.1)))
+    tails = np.repeat(np.arange(n), reach)
+    edges = np.column_stack([tails, (tails + np.tile(np.arange(1, reach + 1), n)) % n])
+    return EdgeList(n, edges[rng.random(len(edges)) >= noise])
+
+
+def intervals(n: int, rng: Generator, *, radius: float | None = None) -> EdgeList:
+    """points on the unit interval, joined when closer than `radius`"""
+    from scipy.spatial import KDTree
+
+    radius = _or_drawn(radius, rng.uniform(0.07, 0.35))
+    return EdgeList(n, KDTree(rng.random((n, 1))).query_pairs(radius, output_type="ndarray"))
 
 
 def power_law(
@@ -132,12 +158,14 @@ def real(n: int, rng: Generator) -> EdgeList:
     return _from_networkx(whole.subgraph(part))
 
 
-FAMILIES: dict[str, Callable[..., EdgeList]] = {
+FAMILIES: dict[str, Callable[..., EdgeList | Planted]] = {
     family.__name__.replace("_", "-"): family
     for family in (
         planted,
         gnp,
         geometric,
+        ring,
+        intervals,
         power_law,
         ambiguous,
         odd_cycles,
@@ -153,13 +181,22 @@ _SHARES = {"noise", "p", "triangles", "share", "radius"}
 
 def generate(family: str, n: int, seed: int, **parameters: float) -> EdgeList:
     """One graph of the family, with its vertices in random order."""
+    return EdgeList(*generate_planted(family, n, seed, **parameters)[:2])
+
+
+def generate_planted(family: str, n: int, seed: int, **parameters: float) -> Planted:
+    """The same graph, with the clustering behind it if the family has one."""
+    from solvers.runtime.seeds import seeded
+
     check_parameters(family, parameters)
     if n < 1:
         raise ValueError(f"n must be at least 1, not {n}")
-    rng = np.random.default_rng(seed)
+    rng = seeded(seed, "family")
     typed = {name: value if name in _SHARES else int(value) for name, value in parameters.items()}
-    count, edges = FAMILIES[family](n, rng, **typed)
-    return EdgeList(count, rng.permutation(count)[edges])
+    made = FAMILIES[family](n, rng, **typed)
+    order = rng.permutation(made.n)
+    labels = made.labels if isinstance(made, Planted) else None
+    return Planted(made.n, order[made.edges], None if labels is None else labels[np.argsort(order)])
 
 
 def check_parameters(family: str, parameters: dict[str, float]) -> None:

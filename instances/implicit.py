@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.runtime.arrays import Bools, Ints
 from solvers.runtime.kernel import kernel
+from solvers.runtime.seeds import seeded
 
 LAYERS = 16
 _AMBIGUOUS_DENSITIES = 0.6, 0.4  # to a vertex's own cluster, and to the next one
@@ -43,7 +44,7 @@ class ImplicitPlanted:
             )
         if not (0 <= noise <= 1 and 0 <= ambiguous <= 1):
             raise ValueError("noise and ambiguous must lie between 0 and 1")
-        rng, shape = np.random.default_rng(seed), (LAYERS, n // size, size // LAYERS)
+        rng, shape = seeded(seed, "implicit graph"), (LAYERS, n // size, size // LAYERS)
         adjacent = _draw_pattern(shape, noise, int(np.ceil(ambiguous * LAYERS)), rng)
         entries = np.argwhere(adjacent)
         vertex_at = rng.permutation(n).astype(np.int32)

@@ -64,3 +64,14 @@ def subset_table(graph):
         (members * marginals).sum(axis=1) // 2,
         ((marginals > 0) | (members == 0)).all(axis=1),
     )
+
+
+def cost_of_arcs(n, reach):
+    """Of the best clustering of a ring into equal arcs."""
+
+    def cost(count):
+        length = n / count
+        inside = count * (reach * length - reach * (reach + 1) / 2)
+        return n * reach + count * length * (length - 1) / 2 - 2 * inside
+
+    return min(map(cost, range(2, n // reach)))

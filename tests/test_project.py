@@ -54,6 +54,11 @@ def test_private_fields_stay_in_their_own_file():
             assert not re.match(r"_[a-z]", name) or name in {*own, "_nrt"}, f"{path}: {name}"
 
 
+def test_random_streams_start_in_one_place():
+    users = {path.name for path in SOURCES if "random.default_rng(" in path.read_text("utf-8")}
+    assert users == {"seeds.py", "samples.py", "catalogue.py"}  # The latter two play the user.
+
+
 def test_the_architecture_page_lists_the_folders():
     listed = re.findall(r"(?m)^ *(\w+)/ ", (ROOT / "docs/architecture.md").read_text("utf-8"))
     folders = [path.parent.name for path in SOURCES if path.name == "__init__.py"]
@@ -69,18 +74,23 @@ def test_help_loads_no_heavy_library():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_and_examples(page, cli):
+def test_links_and_examples(page, cli, monkeypatch):
     text = page.read_text("utf-8")
+    monkeypatch.syspath_prepend(Path.cwd())
     for target in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for language, block in re.findall(r"(?s)```(python|console)\n(.*?)```", text):
         if language == "python":
-            exec(block, {})
+            if file := re.match(r"# (\w+\.py)\n", block):
+                Path(file[1]).write_text(block, "utf-8")
+            exec(block, names := {})
+            for test in (value for name, value in names.items() if name.startswith("test_")):
+                test()
             continue
         for command, *expected in (step.splitlines() for step in re.split(r"(?m)^\$ ", block)[1:]):
             if command.startswith("clusterlp "):
                 status, output, _ = cli(command.removeprefix("clusterlp "))
-                assert status == 0, command
+                assert status == any(": failed" in line for line in expected), command
             else:
                 output = subprocess.check_output(command, shell=True, text=True)
             assert all(line in output for line in expected), output

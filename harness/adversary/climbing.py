@@ -1,5 +1,7 @@
 """Hill climbing with restarts, and shrinking, for any kind of candidate."""
 
+import math
+import sys
 from collections.abc import Callable, Iterator
 from typing import Protocol, Self, TypeVar
 
@@ -25,6 +27,8 @@ def climb(
     height = record = ratio(current)
     idle = 0
     for _ in range(steps):
+        if record == math.inf:
+            break
         restarts = idle > steps / _PATIENCE
         trial = start(rng) if restarts else current.mutated(rng)
         value = ratio(trial)
@@ -40,6 +44,7 @@ def shrink(found: Found, ratio: Callable[[Found], float], limit: float) -> Found
     """A violation of the limit stays one."""
     value = ratio(found)
     least = max(1 + _KEPT_SHARE * (value - 1), limit if value > limit else 0)
+    least = min(least, sys.float_info.max)  # An infinite ratio shrinks to another.
     while smaller := next((each for each in found.smaller() if ratio(each) > least), None):
         found = smaller
     return found

@@ -3,6 +3,7 @@
 Groups make hubs, near-cliques and twins a single step away, where edge flips would need hundreds.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
@@ -11,9 +12,14 @@ import numpy as np
 from numpy.random import Generator
 
 from harness.judge.definitions import Array
+from harness.judge.solution import check_feasibility
+from harness.judge.verdicts import Verdict
 from harness.reports.ratios import ratio
 from harness.verify.clustering import judged_cost
-from solvers import Graph, cluster, solve_lp
+from harness.verify.plugins import Broken
+from harness.verify.points import judged
+from harness.verify.subject import Subject
+from solvers import Graph, cluster
 
 _MOST_GROUPS, _MOST_VERTICES = 9, 120
 _SEEDS = 3
@@ -47,19 +53,30 @@ class BlowUp:
         else:
             group = rng.integers(len(sizes))
             sizes[group] = max(0, round(sizes[group] * rng.uniform(0.5, 2)) + rng.integers(-1, 2))
-        return BlowUp(pattern, sizes) if sizes.sum() <= _MOST_VERTICES else self
+        return BlowUp(pattern, sizes) if 0 < sizes.sum() <= _MOST_VERTICES else self
 
     def smaller(self) -> Iterator["BlowUp"]:
         for group in np.flatnonzero(self.sizes):
             for size in sorted({0, self.sizes[group] // 2, self.sizes[group] - 1}):
-                yield BlowUp(
-                    self.pattern, np.where(np.arange(len(self.sizes)) == group, size, self.sizes)
-                )
+                sizes = np.where(np.arange(len(self.sizes)) == group, size, self.sizes)
+                if sizes.any():
+                    yield BlowUp(self.pattern, sizes)
 
 
-def objective_ratio(graph: Graph, method: str, epsilon: float) -> float:
-    """Mean obj over the best cost that local search finds, so at most the true obj / OPT."""
-    best = judged_cost(graph, cluster(graph).labels)
-    return ratio(
-        fmean(solve_lp(graph, method, epsilon, seed).objective for seed in range(_SEEDS)), best
-    )
+def objective_ratio(graph: Graph, subject: Subject) -> tuple[float, str]:
+    """Mean obj over the best cost that local search finds, so at most the true obj / OPT.
+
+    It is infinite, with the cause, where the solver gives no feasible point.
+    """
+    objectives = []
+    for seed in range(_SEEDS):
+        try:
+            claim = subject.solve(graph, seed)
+        except Broken as broken:
+            return math.inf, broken.check.detail
+        point = judged(graph, claim.point)
+        for check in check_feasibility(point, claim.promise.atoms, claim.promise.delta):
+            if check.verdict == Verdict.FAILED:
+                return math.inf, f"{check.name}: {check.detail}"
+        objectives.append(point.objective)
+    return ratio(fmean(objectives), judged_cost(graph, cluster(graph).labels)), ""

@@ -1,16 +1,24 @@
 """Graphs with feasible points that are hard for a rounding."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 
-from harness.judge.definitions import Array, FractionalClustering
+from harness.judge.definitions import Array, FractionalClustering, disagreements
 from harness.judge.expectation import expected_mixture_cost
 from harness.reports.ratios import ratio
+from harness.verify.plugins import Broken
+from harness.verify.subject import Subject
+from solvers import Graph
+from solvers.model.point import Point
+from solvers.runtime.arrays import Rows
+from solvers.runtime.seeds import seeded
 
 _MOST_VERTICES, _MOST_SETS = 7, 7
+_DRAWS = 200
 _LEAST_WEIGHT = 0.005  # Smaller ones only creep along a limit that the ratio has at 0.
 
 
@@ -81,3 +89,22 @@ def rounding_ratio(point: FractionalClustering, rule: str) -> float:
         if point.objective > 1e-6
         else 1.0
     )
+
+
+def climbing_draws(graph: Graph, point: Point, subject: Subject) -> Array:
+    """The same seeds at each point, so that two points differ by more than luck."""
+    return subject.drawer(graph, point, seeded(0, "climbing draws"))(_DRAWS)
+
+
+def sampled_ratio(point: FractionalClustering, subject: Subject) -> float:
+    """A cautious estimate, or the climb would only chase the luck of the draws."""
+    graph = Graph.from_edges(point.n, point.edges)
+    own = Point(Rows.from_lists(point.sets), point.weights)
+    try:
+        labels = climbing_draws(graph, own, subject)
+    except Broken:
+        return math.inf
+    costs = disagreements(point.edges, labels)
+    if point.objective <= 1e-6:
+        return math.inf if costs.any() else 1.0
+    return float(costs.mean() - 2 * costs.std() / math.sqrt(_DRAWS)) / point.objective

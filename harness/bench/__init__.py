@@ -9,5 +9,7 @@ SUITES = {
     "auto": "the default solver beside Leiden, Pivot and KaPoCE; needs --data",
     "scale": "the default solver on 10 million edges, on hubs, and from a cold start",
     "mpc": "rounds, words and speed-up of the parallel algorithm; needs --data",
+    "families": "every family through the checks of run, for each of the paper's methods",
+    "faults": "which check catches which seeded fault",
     "read": "loading 10 million edges, beside pandas",
 }

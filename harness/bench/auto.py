@@ -17,6 +17,7 @@ from solvers.api.methods import warm_up
 from solvers.api.warm_up import sample_graph
 from solvers.model.graph import adjacency_of
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.seeds import seeded
 from solvers.search.evolve import Recipe
 from solvers.search.schedule import ReducedSearch
 
@@ -147,9 +148,7 @@ def _mean_costs(graphs: list[Graph], recipe: Recipe) -> list[float]:
     def cost(graph: Graph, seed: int) -> int:
         return (
             graph.m
-            - ReducedSearch(
-                adjacency_of(graph), np.random.default_rng(seed), Deadline(), recipe
-            ).gain
+            - ReducedSearch(adjacency_of(graph), seeded(seed, "solver"), Deadline(), recipe).gain
         )
 
     return [fmean(cost(graph, seed) for seed in range(_ABLATION_SEEDS)) for graph in graphs]

@@ -11,6 +11,7 @@ from harness.verify.clustering import judged_cost
 from solvers import Graph
 from solvers.model.graph import adjacency_of
 from solvers.rounding.classic import classic_pivot
+from solvers.runtime.seeds import seeded
 
 
 class PeerResult(NamedTuple):
@@ -33,7 +34,7 @@ def leidenalg_leiden(graph: Graph) -> PeerResult:
 
 
 def pivot(graph: Graph) -> PeerResult:
-    labels, seconds = timed(classic_pivot, adjacency_of(graph), np.random.default_rng(0))
+    labels, seconds = timed(classic_pivot, adjacency_of(graph), seeded(0, "pivot"))
     return PeerResult(judged_cost(graph, labels), seconds)
 
 

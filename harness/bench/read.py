@@ -3,18 +3,17 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
 from harness.bench.peers import optional
 from harness.bench.tools import Findings, Row, Target, timed
 from harness.process.console import note
 from instances import read_graph
+from solvers.runtime.seeds import seeded
 
 VERTICES, EDGES = 1_000_000, 10_000_000
 
 
 def measure(data: Path | None, plot: Path) -> Findings:
-    pairs = np.random.default_rng(0).integers(1, VERTICES + 1, (EDGES, 2)).tolist()
+    pairs = seeded(0, "pairs").integers(1, VERTICES + 1, (EDGES, 2)).tolist()
     kinds: dict[str, tuple[str, str, dict[str, object]]] = {
         "numbers.csv": ("source,target\n", "{},{}\n", {}),
         "names.csv": ("source,target\n", "record-{},record-{}\n", {}),

@@ -7,29 +7,25 @@ from typing import Any
 import numpy as np
 
 from harness.judge.verdicts import TOLERANCE, Verdict
-from harness.lemmas import roundings, rounds, searches, structure
+from harness.lemmas import rounds, searches
 from harness.lemmas.cases import Case
+from harness.lemmas.statements import LEMMAS
 from harness.process.console import tracked
 from harness.process.workers import Spreader
 from harness.reports.index import write_index
 from harness.reports.markdown import plain, save_report, table
-
-LEMMAS = [*structure.LEMMAS, *rounds.LEMMAS, *searches.LEMMAS, *roundings.LEMMAS]
+from instances.words import counted
 
 
 def run_lemmas(trials: int, epsilon: float, seed: int, folder: Path, spreader: Spreader) -> bool:
-    """Whether every lemma holds that is meant to hold with our constants."""
+    """Whether no statement is violated. None is excused: each names its own limits."""
     outcomes = spreader.map(partial(_try_all, epsilon), range(seed, seed + trials))
     slacks, ratios = zip(*tracked(outcomes, trials, "lemmas"), strict=True)
     rows = [_row(number, [each[number] for each in slacks], seed) for number in range(len(LEMMAS))]
-    broken = [row for row in rows if row["violations"] and not row["departure"]]
-    explained = [row for row in rows if row["violations"] and row["departure"]]
+    broken = [row for row in rows if row["violations"]]
     untried = sum(not row["cases"] for row in rows)
     verdict = Verdict.FAILED if broken else Verdict.UNDECIDED if untried else Verdict.PASSED
-    headline = (
-        f"{len(rows) - len(broken) - len(explained) - untried} of {len(rows)} statements hold"
-    )
-    headline += f"; {len(explained)} need the paper's constants" * bool(explained)
+    headline = f"{len(rows) - len(broken) - untried} of {len(rows)} statements hold"
     compared = _search_rows([each for each in ratios if each])
     summary = table(
         ["statement", "cases", "worst slack", "at seed", "holds with our constants"],
@@ -40,12 +36,15 @@ def run_lemmas(trials: int, epsilon: float, seed: int, folder: Path, spreader: S
     )
     sections = [
         f"# Lemmas: {verdict}",
-        f"**{headline}.** On {trials} graphs of up to 11 vertices, with all their subsets, at ε "
-        f"= {epsilon} and γ = {rounds.GAMMA}. A slack below 0 is a violation; an identity has slack 0.",
+        f"**{headline}.** At ε = {epsilon} and γ = {rounds.GAMMA}, on {counted(trials, 'case')}. "
+        "Each has four graphs: 11 vertices with their optimum and all subsets; three near-cliques "
+        "of 24; 100 vertices with hubs; and two clusters of 300, of which a sample is read. σ is "
+        "the similarity and λ the atoms' looseness. A slack below 0 is a violation; an identity "
+        "has slack 0.",
         summary,
-        *(f"**{plain(row['statement'])}.** {row['departure']}" for row in explained),
         "## Cluster searches beside the exact minimum ratio",
-        f"Each search runs once from every root, with the target R at {searches.TARGET} × the "
+        "Our searches run four times from every root and the literal ones once, with the target "
+        f"R at {searches.TARGET} × the "
         "least ratio of any set. The literal GenerateClusterBySampling has 2 chunks, samples "
         "of 6 and subsets of up to 3. Its margin of 6/η of the candidate set is meant for η = "
         "ε⁻³⁴: at η = 2 it shuts vertices out.",
@@ -77,14 +76,13 @@ def _row(number: int, slacks: list[list[float]], first_seed: int) -> dict[str, A
         "violations": sum(not slack >= -TOLERANCE for slack, _ in tried),
         "worst_slack": None if worst is None else round(worst, 6) + 0.0,
         "worst_seed": seed,
-        "departure": LEMMAS[number].departure,
     }
 
 
 def _holds(row: dict[str, Any]) -> str:
     if not row["violations"]:
         return "yes" if row["cases"] else "not tried"
-    return f"**no**, in {row['violations']:,} cases" + ": see below" * bool(row["departure"])
+    return f"**no**, in {counted(row['violations'], 'case')}"
 
 
 def _search_rows(ratios: list[dict[str, float]]) -> list[dict[str, Any]]:

@@ -41,6 +41,7 @@ class Summary:
             "optimal": result.optimal,
             "lp_objective": result.lp_objective,
             "estimated_cost": result.estimated_cost,
+            "estimated_cost_interval": result.estimated_cost_interval,
             "queries": result.queries,
             **(asdict(usage) if usage else dict.fromkeys(asdict(Usage()))),
             "seconds": self.seconds,
@@ -110,9 +111,11 @@ def _distance(cost: int, bound: int) -> str:
 def _method_lines(result: Clustering) -> Iterator[str]:
     if result.lp_objective is not None:
         yield f"LP objective {result.lp_objective:,.2f} (no lower bound)"
-    if result.queries is not None:
+    if result.queries is not None and result.estimated_cost_interval:
+        low, high = result.estimated_cost_interval
         queries = counted(result.queries, "query", "queries")
-        yield f"{queries}; their estimate of the cost was {result.estimated_cost:,.0f}"
+        estimate = f"{result.estimated_cost:,.0f} ({low:,.0f} to {high:,.0f})"
+        yield f"{queries}; their estimate of the cost was {estimate}"
     if usage := usage_of(result):
         yield (
             f"{usage.rounds:,} rounds; words: {usage.machine_words:,} on one machine, "

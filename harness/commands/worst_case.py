@@ -1,148 +1,113 @@
 """`worst-case`: run the adversaries, shrink what they find, and save it for replay."""
 
-from functools import partial
+import shlex
 from pathlib import Path
 from statistics import fmean
-from typing import Any
 
-import numpy as np
-
-from harness.adversary.climbing import climb, shrink
-from harness.adversary.graphs import BlowUp, objective_ratio
-from harness.adversary.points import Overlap, rounding_ratio
+from harness.adversary.attacks import EXACT_STEPS, Attack, Finding, measured, severity
+from harness.adversary.points import rounding_ratio
 from harness.judge.expectation import MOST_VERTICES, RATIOS, expected_classic_cost
-from harness.judge.verdicts import TOLERANCE, Verdict
-from harness.process.console import tracked
+from harness.judge.verdicts import Verdict, worst
+from harness.process.console import note, printable, tracked
 from harness.process.workers import Spreader
 from harness.reports.index import write_index
-from harness.reports.markdown import save_report, table
+from harness.reports.markdown import plain, save_report, table
 from harness.verify.points import judged
+from harness.verify.subject import Subject
 from harness.verify.truth import ground_truth
 from instances.clusterings import parse_json
 from instances.families import generate
 from instances.read import errors_naming
-from solvers import Graph, LPSolution
-from solvers.model.results import point_on
+from solvers import Graph
 
-Finding = dict[str, Any]
 _CLIMBS = 4
-_POINT_STEPS = 8  # for each step on graphs, which costs far more
 
 
 def find_worst_cases(
-    steps: int, method: str, epsilon: float, seed: int, folder: Path, spreader: Spreader
-) -> bool:
-    """Whether every ratio found is within its limit."""
-    jobs = [(target, number) for number in range(_CLIMBS) for target in (*RATIOS, method)]
-    found = list(
-        tracked(spreader.map(partial(_attack, steps, epsilon, seed), jobs), len(jobs), "adversary")
-    )
-    worst = [
-        max((f for f in found if f["target"] == target), key=lambda f: f["ratio"])
-        for target in (method, *RATIOS)
-    ]
-    holds = all(map(_is_within_limit, worst))
-    verdict = Verdict.PASSED if holds else Verdict.FAILED
-    headline = "worst found: " + ", ".join(
-        f"{each['target']} {each['ratio']:.4f}" for each in worst
-    )
+    subject: Subject, every_rule: bool, steps: int, seed: int, folder: Path, spreader: Spreader
+) -> Verdict:
+    rules = [Subject.of(rounding=rule) for rule in RATIOS] if every_rule else [subject]
+    targets = [(subject, False), *((each, True) for each in rules)]
+    attacks = [Attack(*each, steps, seed, number) for each in targets for number in range(_CLIMBS)]
+    found = list(tracked(spreader.map(Attack.run, attacks), len(attacks), "adversary"))
+    rows = [max(found[k : k + _CLIMBS], key=severity) for k in range(0, len(found), _CLIMBS)]
+    verdict = worst(row["verdict"] for row in rows)
+    headline = "worst found: " + ", ".join(f"{plain(r['target'])} {_ratio(r)}" for r in rows)
+    options = subject.options.removesuffix(" --rounding paper" * every_rule)
     sections = [
         f"# Worst cases: {verdict}",
-        f"**The {headline}.** {_CLIMBS} hill climbs for each target, of {steps:,} steps over graphs or "
-        f"{_POINT_STEPS * steps:,} over graphs and feasible points, then shrunk. The solver's "
-        "ratio is its mean obj over the best known cost. A rounding's is its exact expected "
-        "cost over obj. Replay them with `python -m harness worst-case --replay worst-case.json`.",
-        _findings_table(worst),
+        f"**The {headline}.** {_CLIMBS} hill climbs for each target, then shrunk: {steps:,} steps over "
+        "graphs for the solver, whose ratio is its mean obj over the best known cost; "
+        f"{EXACT_STEPS * steps:,} over graphs and feasible points for a rule, whose ratio is its exact "
+        f"expected cost over obj. A plug-in's rounding gets {steps:,} steps, and is sampled.",
+        _findings_table(rows),
+        f"To measure them again:\n\n    {_replay(Path('worst-case.json'), options)}",
         "## The points",
         *(
-            f"- `{f['target']}`: edges {f['edges']}, "
-            + ", ".join(f"z{s} = {w:.4g}" for s, w in zip(f["sets"], f["weights"], strict=True))
-            for f in worst[1:]
+            f"- {plain(row['target'])}: edges {row['edges']}, "
+            + ", ".join(f"z{s} = {w:.3g}" for s, w in zip(row["sets"], row["weights"], strict=True))
+            for row in rows[1:]
         ),
-        "## The rules beside classic Pivot",
-        "Exact expected cost / LP\\* at the LP's optimum, on small graphs where that is "
-        "fractional. Classic Pivot uses no LP, and its guarantee is 3.",
-        table(["rule", "graphs", "mean", "worst"], _rules_beside_pivot(steps, seed)),
+        *(_rules_beside_pivot(steps, seed) if every_rule else ()),
     ]
-    options = f"--steps {steps} --method {method} --epsilon {epsilon} --seed {seed}"
-    command = f"python -m harness worst-case {options}"
-    raw = {
-        "kind": "worst-case",
-        "verdict": verdict,
-        "headline": headline,
-        "command": command,
-        "rows": worst,
-    }
+    command = f"python -m harness worst-case --steps {steps} --seed {seed} {options}"
+    raw = {"kind": "worst-case", "verdict": verdict, "headline": headline, "command": command}
     folder.mkdir(parents=True, exist_ok=True)
-    path = save_report(folder, "worst-case", raw, sections)
+    path = save_report(folder, "worst-case", raw | {"rows": rows}, sections)
     write_index(folder)
-    print(f"{_findings_table(worst)}\n\nworst-case: {verdict}, see {path}")
-    return holds
+    if verdict == Verdict.FAILED:
+        note(f"replay: {_replay(path.with_suffix('.json'), options)}")
+    print(f"{_findings_table(rows)}\n\nworst-case: {verdict}, see {path}")
+    return verdict
 
 
-def replay_worst_cases(path: Path) -> bool:
+def replay_worst_cases(path: Path, given: Subject) -> Verdict:
     with errors_naming(path):
         try:
-            findings = [_measured(each) for each in parse_json(path.read_bytes())["rows"]]
+            rows = [
+                measured(r, _subject_of(r, given)) for r in parse_json(path.read_bytes())["rows"]
+            ]
         except (KeyError, TypeError):
             raise ValueError("it holds no findings of worst-case") from None
-    print(_findings_table(findings))
-    return all(map(_is_within_limit, findings))
+    print(_findings_table(rows))
+    return worst(row["verdict"] for row in rows)
 
 
-def _attack(steps: int, epsilon: float, seed: int, job: tuple[str, int]) -> Finding:
-    target, rng = job[0], np.random.default_rng([seed, job[1]])
-    if target in RATIOS:
+def _subject_of(finding: Finding, given: Subject) -> Subject:
+    """A file alone never makes code run: its plug-ins must be named on the command line too."""
+    target, option = finding["target"], "rounding" if "sets" in finding else "method"
+    if ":" in target and target != str(getattr(given, option)):
+        raise ValueError(
+            f"it is about a plug-in: to run that, add --{option} {shlex.quote(target)}"
+        )
+    if option == "rounding":
+        return Subject.of(rounding=target, ratio=finding["limit"])
+    return Subject.of(target, finding["epsilon"])
 
-        def rounded(candidate: Overlap) -> float:
-            return rounding_ratio(candidate.point, target)
 
-        point = shrink(
-            climb(Overlap.random, rounded, _POINT_STEPS * steps, rng), rounded, RATIOS[target]
-        ).point
-        details = {
-            "sets": [each.tolist() for each in point.sets],
-            "weights": point.weights.tolist(),
-        }
-        return _measured({"target": target, "n": point.n, "edges": point.edges.tolist(), **details})
-
-    def solved(candidate: BlowUp) -> float:
-        return objective_ratio(candidate.graph, target, epsilon)
-
-    graph = shrink(climb(BlowUp.random, solved, steps, rng), solved, 1 + epsilon).graph
-    return _measured(
-        {"target": target, "n": graph.n, "edges": graph.edges.tolist(), "epsilon": epsilon}
+def _replay(path: Path, options: str) -> str:
+    return printable(
+        f"python -m harness worst-case --replay {shlex.quote(str(path))} {options}", 5000
     )
 
 
-def _measured(finding: Finding) -> Finding:
-    graph, target = Graph.from_edges(finding["n"], finding["edges"]), finding["target"]
-    if target not in RATIOS:
-        return {
-            **finding,
-            "ratio": objective_ratio(graph, target, finding["epsilon"]),
-            "limit": 1 + finding["epsilon"],
-        }
-    if graph.n > MOST_VERTICES:
-        raise ValueError(f"a rounding's expectation is exact only up to {MOST_VERTICES} vertices")
-    lp = LPSolution.from_sets(graph, finding["sets"], finding["weights"])
-    point = judged(graph, point_on(graph.names, lp))
-    return {**finding, "ratio": rounding_ratio(point, target), "limit": RATIOS[target]}
-
-
-def _is_within_limit(finding: Finding) -> bool:
-    return bool(finding["ratio"] <= finding["limit"] + TOLERANCE)
+def _ratio(finding: Finding) -> str:
+    """With the digits that tell it from its limit."""
+    return "unbounded" if finding["ratio"] is None else f"{finding['ratio']:.4f}"
 
 
 def _findings_table(findings: list[Finding]) -> str:
     rows = [
-        (f["target"], f["n"], len(f["edges"]), f["ratio"], f"{f['limit']:g}", _is_within_limit(f))
+        (
+            *(plain(f["target"]), f["n"], len(f["edges"]), _ratio(f), f"{f['limit']:g}"),
+            f"{f['verdict']}: {plain(f['detail'])}" if f["detail"] else f["verdict"],
+        )
         for f in findings
     ]
-    return table(["target", "n", "m", "worst ratio", "limit", "within it"], rows)
+    return table(["target", "n", "m", "worst ratio", "limit", "verdict"], rows)
 
 
-def _rules_beside_pivot(count: int, seed: int) -> list[tuple[str, int, float, float]]:
+def _rules_beside_pivot(count: int, seed: int) -> list[str]:
     ratios: dict[str, list[float]] = {}
     for number in range(count):
         family = ("line-random", "odd-cycles", "gnp")[number % 3]
@@ -154,4 +119,10 @@ def _rules_beside_pivot(count: int, seed: int) -> list[tuple[str, int, float, fl
             ratios.setdefault("classic Pivot", []).append(
                 expected_classic_cost(graph.n, graph.edges) / point.objective
             )
-    return [(rule, len(values), fmean(values), max(values)) for rule, values in ratios.items()]
+    rows = [(rule, len(values), fmean(values), max(values)) for rule, values in ratios.items()]
+    return [
+        "## The rules beside classic Pivot",
+        "Exact expected cost / LP\\* at the LP's optimum, on small graphs where that is "
+        "fractional. Classic Pivot uses no LP, and its guarantee is 3.",
+        table(["rule", "graphs", "mean", "worst"], rows),
+    ]

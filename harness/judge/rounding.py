@@ -1,20 +1,30 @@
-"""Checks on the expected cost of the rounding."""
+"""Checks on a rounding, from its own draws."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from harness.judge.definitions import Array, FractionalClustering, disagreements
-from harness.judge.expectation import RATIOS, expected_pivot_cost, is_within_reach, mixed
-from harness.judge.verdicts import TOLERANCE, Check, Interval, Verdict, at_most, exactly, require
+from harness.judge.expectation import (
+    Law,
+    clock_share,
+    exact_law,
+    expected_cost,
+    is_within_reach,
+    loose_law,
+)
+from harness.judge.sampling import joined_counts, mean_is_at_most, surprises
+from harness.judge.verdicts import Check, Verdict, at_most, exactly, require
 
-RISK = 1e-9  # of one interval: a million of them all hold with probability 99.9%
-_FIRST_DRAWS, _MOST_DRAWS = 1_000, 256_000
-_CELLS_AT_ONCE, _MOST_CELLS = 4_000_000, 200_000_000
+WITHIN_RATIO = "E(rounded) ≤ ratio × obj"
+_LEAST_DRAWS, _LAW_DRAWS, _MOST_DRAWS = 128, 2_000, 64_000
+_CELLS_AT_ONCE, _MOST_CELLS = 2_000_000, 10_000_000_000  # A draw counts n + m cells.
+_WATCHED_PAIRS = 100  # of each kind
 
-Draw = Callable[[Array], Array]  # For each flag a row of labels: cluster-based if set, else pivots.
+Draw = Callable[[int], Array]  # That many independent clusterings, a row of labels each.
 
 
 class Rounded(NamedTuple):
@@ -23,60 +33,90 @@ class Rounded(NamedTuple):
     checks: list[Check]
 
 
-def check_rounding(point: FractionalClustering, draw: Draw, rule: str) -> Rounded:
-    """The cluster-based part has a closed form. The pivot-based part is exact where the support's
-    parts are small, and else sampled until it decides. Draws must agree with whatever is exact."""
-    spread = sum(math.comb(len(block), 2) for block in point.fractional_blocks)
-    cells = 1 + point.n + len(point.edges)
-    count = max(2, min(_FIRST_DRAWS, _MOST_CELLS // cells)) if spread else 4
+def check_rule(
+    point: FractionalClustering, draw: Draw, rule: str, ratio: float, rng: Generator
+) -> Rounded:
+    """For a rounding that claims to be one of the known mixtures.
 
-    def sample(by_clocks: bool) -> Array:
-        batch = max(1, _CELLS_AT_ONCE // cells)
-        sizes = [min(batch, count - done) for done in range(0, count, batch)]
-        return np.concatenate(
-            [disagreements(point.edges, draw(np.full(s, by_clocks))) for s in sizes]
-        )
-
-    def bounded(pivot_cost: Interval) -> Check:
-        expected, limit = (
-            Interval(*(mixed(point, rule, end) for end in pivot_cost)),
-            RATIOS[rule] * point.objective,
-        )
-        detail = f"E[cost] in [{expected.low:.6g}, {expected.high:.6g}], limit {limit:.6g}"
-        return at_most("rounded ≤ ratio × obj", expected, exactly(limit), detail)
-
-    checks = [
-        _agrees(
-            "cluster rounding has its closed form",
-            point.cluster_rounding_cost,
-            sample(True),
-            spread,
-        )
-    ]
-    if is_within_reach(point):
-        exact = expected_pivot_cost(point, rule)
-        checks += [
-            _agrees("pivot rounding has its expectation", exact, sample(False), spread),
-            bounded(exactly(exact)),
-        ]
-        return Rounded(mixed(point, rule, exact), True, checks)
-    while True:
-        costs = sample(False)
-        check = bounded(confidence_interval(costs, spread))
-        if check.verdict != Verdict.UNDECIDED or count >= min(_MOST_DRAWS, _MOST_CELLS // cells):
-            return Rounded(mixed(point, rule, float(costs.mean())), False, [*checks, check])
-        count *= 4
+    Its draws must follow that law. Where the blocks are small the law gives the expected cost.
+    """
+    share, is_exact, limit = clock_share(rule), is_within_reach(point), ratio * point.objective
+    law = loose_law(point, _some_pairs(point, rng), share)
+    if is_exact:
+        exact = exact_law(point, rule, share)
+        law = Law(*map(np.concatenate, zip(law, exact, strict=True)))
+    first = max(_LEAST_DRAWS, min(_LAW_DRAWS, _CELLS_AT_ONCE // _cells(point)))
+    costs, counts = np.empty(0), np.zeros(len(law.pairs))
+    for labels in _batches(point, draw, first if point.is_fractional.any() else 8):
+        costs = np.append(costs, disagreements(point.edges, labels))
+        counts += joined_counts(law, labels)
+        follows = check_law(law, counts, len(costs))
+        if is_exact and follows.verdict == Verdict.PASSED:
+            expected = expected_cost(point, exact)
+            detail = f"E(cost) = {expected:.6g}, limit {limit:.6g}"
+            within = at_most(WITHIN_RATIO, exactly(expected), exactly(limit), detail)
+            return Rounded(expected, True, [follows, within])
+        keeps_to_support = costs.max() <= point.most_rounded_cost
+        most = point.most_rounded_cost if keeps_to_support else math.comb(point.n, 2)
+        within = _check_mean(costs, limit, most)
+        if within.verdict != Verdict.UNDECIDED or follows.verdict == Verdict.FAILED:
+            break
+    return Rounded(float(costs.mean()), False, [follows, within])
 
 
-def confidence_interval(costs: Array, spread: int) -> Interval:
-    """The empirical Bernstein bound (Maurer and Pontil, 2009) for costs within a range `spread`."""
-    log = math.log(4 / RISK)
-    margin = math.sqrt(2 * costs.var(ddof=1) * log / len(costs)) * bool(spread)
-    margin += 7 * spread * log / (3 * (len(costs) - 1))
-    return Interval(float(costs.mean()) - margin, float(costs.mean()) + margin)
+def check_any_rounding(point: FractionalClustering, draw: Draw, ratio: float) -> Rounded:
+    """Assumes nothing but that the draws are independent."""
+    costs = np.empty(0)
+    for labels in _batches(point, draw, _LEAST_DRAWS):
+        costs = np.append(costs, disagreements(point.edges, labels))
+        within = _check_mean(costs, ratio * point.objective, math.comb(point.n, 2))
+        if within.verdict != Verdict.UNDECIDED:
+            break
+    return Rounded(float(costs.mean()), False, [within])
 
 
-def _agrees(name: str, expected: float, costs: Array, spread: int) -> Check:
-    low, high = confidence_interval(costs, spread)
-    detail = f"expected {expected:.6g}, sampled [{low:.6g}, {high:.6g}]"
-    return require(name, low - TOLERANCE <= expected <= high + TOLERANCE, detail)
+def check_law(law: Law, counts: Array, draws: int) -> Check:
+    name, surprise = "draws follow the rule's law", surprises(law, counts, draws)
+    if surprise.max(initial=0) <= 1:
+        return require(name, True, "")
+    worst = surprise.argmax()
+    detail = (
+        f"the pair {law.pairs[worst].tolist()} was joined in {counts[worst]:.0f} of {draws} draws"
+    )
+    return require(
+        name, False, f"{detail}, at a chance of {law.low[worst]:.3g} to {law.high[worst]:.3g}"
+    )
+
+
+def _check_mean(costs: Array, limit: float, most: float) -> Check:
+    detail = f"{len(costs):,} draws cost {costs.mean():.6g} on average, limit {limit:.6g}"
+    return Check(WITHIN_RATIO, mean_is_at_most(limit, costs, most), detail)
+
+
+def _batches(point: FractionalClustering, draw: Draw, first: int) -> Iterator[Array]:
+    """Each batch adds half again, as far as it fits into memory."""
+    most, done = min(_MOST_DRAWS, _MOST_CELLS // _cells(point)), 0
+    while done < max(first, most):
+        count = max(first, min(done // 2, _CELLS_AT_ONCE // (point.n + 1)))
+        yield draw(count)
+        done += count
+
+
+def _cells(point: FractionalClustering) -> int:
+    return 1 + point.n + len(point.edges)
+
+
+def _some_pairs(point: FractionalClustering, rng: Generator) -> Array:
+    """Edges, pairs that share a set, and any pairs."""
+    pairs = [np.empty((0, 2), np.int64)]
+    if len(point.edges):
+        pairs.append(rng.choice(point.edges, _WATCHED_PAIRS))
+    if point.n:
+        starts, members = point.incidence.indptr, point.incidence.indices
+        slots = rng.integers(len(members), size=_WATCHED_PAIRS)
+        owners = np.searchsorted(starts, slots, "right")
+        mates = members[rng.integers(starts[owners - 1], starts[owners])]
+        pairs += [np.column_stack([members[slots], mates])]
+        pairs += [rng.integers(point.n, size=(_WATCHED_PAIRS, 2))]
+    found = np.concatenate(pairs)
+    return np.unique(found[found[:, 0] != found[:, 1]], axis=0)

@@ -34,15 +34,11 @@ def check_objective(
 ) -> list[Check]:
     actual = point.objective
     return [
-        require(
-            "objective as reported",
-            abs(actual - claimed) <= TOLERANCE * max(1, actual),
-            f"reported {claimed:.6g}, recomputed {actual:.6g}",
-        ),
+        _as_reported("objective as reported", claimed, actual),
         # A feasible point bounds LP* from above, so only a value below the proven bound is news.
         require(
             "LP* ≤ obj",
-            lp_optimum.low <= actual + TOLERANCE,
+            lp_optimum.low <= actual + TOLERANCE * max(1, actual),
             f"obj = {actual:.6g}, LP* ≥ {lp_optimum.low:.6g}",
         ),
     ]
@@ -54,13 +50,44 @@ def check_approximation(mean_objective: float, optimum: Interval, epsilon: float
     return at_most("obj ≤ (1+ε) OPT", exactly(mean_objective), allowed, detail)
 
 
-def check_clustering(
-    edges: Array, labels: Array, cost: int, lower_bound: int | None, optimum: Interval
-) -> list[Check]:
+def check_reported_cost(edges: Array, labels: Array, cost: int) -> tuple[int, Check]:
+    """The true cost too."""
     actual = int(disagreements(edges, labels[None])[0])
-    checks = [require("cost as reported", actual == cost, f"reported {cost}, recomputed {actual}")]
-    if lower_bound is not None:
-        known = Interval(optimum.low, min(optimum.high, actual))
-        detail = f"bound = {lower_bound}, OPT in [{known.low:g}, {known.high:g}]"
-        checks.append(at_most("bound ≤ OPT", exactly(lower_bound), known, detail))
-    return checks
+    return actual, require(
+        "cost as reported", actual == cost, f"reported {cost}, recomputed {actual}"
+    )
+
+
+def check_cost(cost: int, optimum: Interval, ratio: float, epsilon: float) -> Check:
+    allowed = Interval(*(ratio * (1 + epsilon) * end for end in optimum))
+    detail = f"cost = {cost}, OPT in [{optimum.low:g}, {optimum.high:g}]"
+    return at_most("cost ≤ ratio × (1+ε) OPT", exactly(cost), allowed, detail)
+
+
+def check_rounded_point(cost: int, claimed: float, objective: float, ratio: float) -> list[Check]:
+    """`objective` is that of the point which the solver gives for the clustering's seed."""
+    return [
+        _as_reported("lp_objective as reported", claimed, objective),
+        require(
+            "cost ≤ ratio × obj",
+            cost <= ratio * objective + TOLERANCE,
+            f"cost = {cost}, obj = {objective:.6g}",
+        ),
+    ]
+
+
+def check_bound(bound: int, cost: int, optimum: Interval) -> Check:
+    known = Interval(optimum.low, min(optimum.high, cost))
+    detail = f"bound = {bound}, OPT in [{known.low:g}, {known.high:g}]"
+    return at_most("bound ≤ OPT", exactly(bound), known, detail)
+
+
+def check_estimate(interval: Interval, cost: int) -> Check:
+    detail = f"cost = {cost}, interval [{interval.low:.6g}, {interval.high:.6g}]"
+    holds = interval.low - TOLERANCE <= cost <= interval.high + TOLERANCE
+    return require("the estimate's interval holds the cost", holds, detail)
+
+
+def _as_reported(name: str, claimed: float, actual: float) -> Check:
+    holds = abs(actual - claimed) <= TOLERANCE * max(1, actual)
+    return require(name, holds, f"reported {claimed:.6g}, recomputed {actual:.6g}")

@@ -1,87 +1,102 @@
-"""The roundings as they run, beside their exact laws."""
+"""The roundings as each method runs them, beside their exact laws."""
 
-import math
-from collections import Counter
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from harness.judge.definitions import disagreements
-from harness.judge.expectation import RATIOS, expected_mixture_cost, expected_pivot_cost
-from harness.judge.rounding import RISK, confidence_interval
-from harness.lemmas.cases import Case, Lemma, mask_of
+from harness.judge.expectation import RATIOS, clock_share, exact_law
+from harness.judge.sampling import joined_counts, surprises
+from harness.lemmas.cases import Case, Lemma
 from harness.verify.points import judged, random_point
-from harness.verify.truth import ground_truth
+from solvers import Graph
 from solvers.model.point import Point
-from solvers.rounding.mixture import draw
-from solvers.rounding.rules import RULES
+from solvers.model.queries import CountedQueries, as_queries
+from solvers.mpc.rounding import draw_in_rounds
+from solvers.rounding.mixture import best_of, draw, draw_mixture
+from solvers.rounding.rules import RULES, Rule
+from solvers.runtime.arrays import Ints, Rows
+from solvers.sublinear.landmarks import sample_sketch
+from solvers.sublinear.rounding import pivot_by_queries
 
-_DRAWS = 10_000
+_DRAWS, _COPIES = 10_000, 500
+
+Draws = Callable[[Case, Point, Rule], Ints]
 
 
 def _point(case: Case) -> Point:
-    return random_point(case.lists, ground_truth(case.graph).labels, case.rng)
+    return random_point(case.small.lists, case.truth.labels, case.rng)
 
 
-def _clocks_equal_draws(case: Case) -> Iterator[float]:
-    """The law of vertex 0's cluster, when sets are drawn one by one in proportion to z."""
-    point = _point(case)
-    sets = [
-        (mask_of(each), weight)
-        for each, weight in zip(point.sets.each(), point.weights, strict=True)
-    ]
-
-    @cache
-    def law(left: int) -> dict[int, float]:
-        useful = [(mask & left, weight) for mask, weight in sets if mask & left]
-        total, outcomes = sum(weight for _, weight in useful), dict[int, float]()
-        for cluster, weight in useful:
-            for outcome, chance in ({cluster: 1.0} if cluster & 1 else law(left ^ cluster)).items():
-                outcomes[outcome] = outcomes.get(outcome, 0) + chance * weight / total
-        return outcomes
-
-    labels = draw(case.lists, point, np.ones(_DRAWS, bool), case.rng)
-    seen = Counter(((labels == labels[:, :1]) @ (1 << np.arange(case.graph.n))).tolist())
-    exact = law(2**case.graph.n - 1)
-    error = max(abs(seen[cluster] / _DRAWS - exact.get(cluster, 0)) for cluster in {*seen, *exact})
-    yield math.sqrt(math.log(2 * len(exact) / RISK) / (2 * _DRAWS)) - error
+def _sequential(by_clocks: bool, case: Case, point: Point, rule: Rule) -> Ints:
+    return draw(case.small.lists, point, np.full(_DRAWS, by_clocks), case.rng, rule)
 
 
-def _pivots_match(rule: str, case: Case) -> Iterator[float]:
-    point = _point(case)
-    labels = draw(case.lists, point, np.zeros(_DRAWS, bool), case.rng, RULES[rule])
-    low, high = confidence_interval(
-        disagreements(case.graph.edges, labels), math.comb(case.graph.n, 2)
+def _mixture(case: Case, point: Point, rule: Rule) -> Ints:
+    return draw_mixture(case.small.lists, point, 4 * _DRAWS, case.rng, rule)
+
+
+def _by_queries(case: Case, point: Point, rule: Rule) -> Ints:
+    """Disjoint copies of the graph make one draw as good as many."""
+    graph, shifts = case.small.graph, case.small.graph.n * np.arange(_COPIES)
+    copies = Graph.from_edges(
+        graph.n * _COPIES, (graph.edges + shifts[:, None, None]).reshape(-1, 2)
     )
-    exact = expected_pivot_cost(judged(case.graph, point), rule)
-    yield min(exact - low, high - exact)
+    items = (point.sets.items + shifts[:, None]).ravel()
+    sets = Rows.from_sizes(np.tile(point.sets.sizes, _COPIES), items)
+    queries, copied = (
+        CountedQueries(as_queries(copies)),
+        Point(sets, np.tile(point.weights, _COPIES)),
+    )
+    sketch = sample_sketch(queries, 1, case.rng)
+    return pivot_by_queries(queries, sketch, copied, case.rng, rule).reshape(_COPIES, -1)
 
 
-def _ratio_holds(rule: str, case: Case) -> Iterator[float]:
-    for point in map(
-        partial(judged, case.graph), (_point(case), _point(case), ground_truth(case.graph).point)
-    ):
-        if point.fractional_blocks:
-            yield RATIOS[rule] - expected_mixture_cost(point, rule) / point.objective
+def _in_rounds(case: Case, point: Point, rule: Rule) -> Ints:
+    return draw_in_rounds(case.sharded(case.small), point, _DRAWS, case.rng, rule)
+
+
+def _follows_law(draws: Draws, rule: str, share: float, case: Case) -> Iterator[float]:
+    point = _point(case)
+    law, labels = (
+        exact_law(judged(case.small.graph, point), rule, share),
+        draws(case, point, RULES[rule]),
+    )
+    if len(law.pairs):
+        yield 1 - surprises(law, joined_counts(law, labels), len(labels)).max()
+
+
+def _best_draw(case: Case) -> Iterator[float]:
+    small, point = case.small, _point(case)
+    draws = draw_mixture(small.lists, point, case.params.roundings, case.rng)
+    for cost_shares in (small.sketch.cost_shares, case.sharded(small).cost_shares):
+        best = best_of(draws, point, cost_shares)
+        *costs, chosen = disagreements(small.graph.edges, np.vstack([draws, best]))
+        yield min(costs) - chosen
+
+
+def _law(statement: str, draws: Draws, rule: str = "paper", share: float | None = None) -> Lemma:
+    return Lemma(
+        statement, partial(_follows_law, draws, rule, clock_share(rule) if share is None else share)
+    )
 
 
 LEMMAS = [
-    Lemma(
-        "Exponential clocks give the same law as drawing sets in proportion to z",
-        _clocks_equal_draws,
+    _law(
+        "Clocks join a pair with probability (1 − x)/(1 + x)", partial(_sequential, True), share=1
     ),
     *(
-        Lemma(
-            f"Pivot rule '{rule}': draws match the exact expectation", partial(_pivots_match, rule)
+        _law(
+            f"Pivots by the rule '{r}' follow its exact law",
+            partial(_sequential, False),
+            r,
+            share=0,
         )
-        for rule in RATIOS
+        for r in RATIOS
     ),
-    *(
-        Lemma(
-            f"Mixture '{rule}': E(cost) ≤ {ratio} obj, computed exactly",
-            partial(_ratio_holds, rule),
-        )
-        for rule, ratio in RATIOS.items()
-    ),
+    _law("The mixture runs the clocks with probability 1.485/2", _mixture),
+    _law("Sample: pivots that ask for their edges follow the exact law", _by_queries, share=0),
+    _law("MPC: the mixture in rounds follows the exact law", _in_rounds),
+    Lemma("The clustering that is kept costs no more than any draw", _best_draw),
 ]

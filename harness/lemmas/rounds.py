@@ -1,133 +1,179 @@
-"""Each round's point, and the potential of the weights."""
+"""The weight loop, and the family of each round: from the queue, and from the MPC model's marks."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
 
-from harness.lemmas.cases import Case, Lemma, mask_of
-from harness.lemmas.searches import best_set
+from harness.judge.definitions import Array
+from harness.lemmas.cases import Case, Lemma, Preclustered
+from harness.lemmas.structure import tightness
+from solvers.mpc.solve import prepare_in_rounds
 from solvers.mwu.family import QueueFinder
-from solvers.mwu.reference import Cluster, polynomial_family
-from solvers.mwu.weights import Round, weight_rounds
-from solvers.runtime.arrays import Floats
+from solvers.mwu.sets import Family
+from solvers.mwu.weights import FamilyFinder, Round, weight_rounds
+from solvers.runtime.arrays import Floats, Ints, Rows
 
 GAMMA = 0.05
 
 
+class Play:
+    """A run of the weight loop. `observe` is read after each round."""
+
+    def __init__(
+        self,
+        instance: Preclustered,
+        atom_of: Ints,
+        atoms: Rows,
+        cross: Floats,
+        finder: FamilyFinder,
+        observe: Callable[[], float],
+    ) -> None:
+        self.instance, self.atom_of, self.atoms = instance, atom_of, atoms
+        self.cross, self.finder, self.observed = cross, finder, [observe()]
+        self.rounds: list[Round] = []
+        for played in weight_rounds(cross, finder, instance.params) if len(cross) else ():
+            self.rounds.append(played)
+            self.observed.append(observe())
+        self.averaged = self.rounds[-instance.params.averaged_rounds :]
+
+    def covers(self, sets: Rows) -> Array:
+        costs = self.instance.costs(self.instance.members(sets.expand(self.atoms)))
+        return np.asarray(costs + sets.sums(self.cross[sets.items]))
+
+    def covered(self, family: Family, weights: Floats) -> Array:
+        """By the family, or as a lone atom of ratio at most R."""
+        return np.isin(np.arange(len(weights)), family.sets.items) | (1.5 * self.cross <= weights)
+
+    def best_cover(self, optimum: float) -> float:
+        """cover(OPT) on the open atoms."""
+        is_settled = ~np.isin(np.arange(len(self.atom_of)), self.atoms.items)
+        settled_cost = self.instance.disagreements(self.atom_of)[is_settled].sum() / 2
+        return float(optimum - settled_cost + self.cross.sum())
+
+
+Plays = Callable[[Case], list[Play]]  # the first is on the small graph
+
+
 @lru_cache(maxsize=1)
-def _rounds(case: Case) -> list[Round]:
-    if not len(case.lp.cross):
-        return []
-    return list(
-        weight_rounds(case.lp.cross, QueueFinder(case.lp, case.params, case.rng), case.params)
-    )
+def by_queue(case: Case) -> list[Play]:
+    def play(each: Preclustered) -> Play:
+        finder = QueueFinder(each.lp, case.params, case.rng)
+        parts = each.pre.labels, each.open_atoms, each.lp.cross
+        return Play(each, *parts, finder, lambda: finder.refreshes.max(initial=0))
+
+    return [play(case.small), play(case.cliques), play(case.hubs)]
 
 
-def _averaged(case: Case) -> list[Round]:
-    return _rounds(case)[-case.params.averaged_rounds :]
+@lru_cache(maxsize=1)
+def by_marks(case: Case) -> list[Play]:
+    def play(each: Preclustered) -> Play:
+        graph = case.sharded(each)
+        atom_of, _, atoms, cross, finder = prepare_in_rounds(graph, case.params, case.rng)
+        return Play(each, atom_of, atoms, cross, finder, lambda: graph.machines.usage.rounds)
+
+    return [play(case.small), play(case.cliques)]
 
 
-def _family_masks(case: Case, played: Round) -> list[int]:
-    alone = np.setdiff1d(np.flatnonzero(played.covered), played.family.sets.items)
-    sets = [*played.family.sets.expand(case.open_atoms).each(), *case.open_atoms.take(alone).each()]
-    return [mask_of(each) for each in sets]
+def _disjoint(plays: Plays, case: Case) -> Iterator[float]:
+    for play in plays(case):
+        for played in play.rounds:
+            yield 1.0 - np.bincount(played.family.sets.items).max(initial=1)
 
 
-def _covers_enough(case: Case) -> Iterator[float]:
-    return (played.shares[played.covered].sum() - GAMMA for played in _averaged(case))
+def _small_ratio(plays: Plays, case: Case) -> Iterator[float]:
+    for play in plays(case):
+        for played in (each for each in play.rounds[::3] if each.family.sets.height):
+            sets = played.family.sets
+            yield (
+                1 - play.covers(sets) / sets.sums(played.guess * played.shares[sets.items])
+            ).min()
 
 
-def _covers_on_average(case: Case) -> Iterator[float]:
-    if _rounds(case):
-        mean = np.mean([played.shares[played.covered].sum() for played in _averaged(case)])
-        yield mean - (1 - 2 * GAMMA) * case.params.family_mass
+def _covers_enough(plays: Plays, case: Case) -> Iterator[float]:
+    """At the least R for which the paper claims it."""
+    play = plays(case)[0]
+    for played in play.rounds[::15]:
+        weights = (1 + GAMMA) * play.best_cover(case.truth.optimum.high) * played.shares
+        yield played.shares[play.covered(play.finder(weights), weights)].sum() - GAMMA
 
 
-def _small_ratio(case: Case) -> Iterator[float]:
-    settled = sum(case.covers[mask_of(each)] for each in case.settled.each())
-    best = case.optimum + case.cross.sum() - settled
-    for played in _averaged(case):
-        if played.covered.any():
-            ratio = (
-                case.covers[_family_masks(case, played)].sum() / played.shares[played.covered].sum()
-            )
-            yield 1 + 5 * GAMMA - ratio / best
+def _coverage(play: Play) -> Array:
+    return np.array([play.covered(r.family, r.guess * r.shares) for r in play.averaged])
 
 
-def _whole_atoms(case: Case) -> Iterator[float]:
-    return (
-        -float((~case.keeps_atoms[_family_masks(case, played)]).sum()) for played in _rounds(case)
-    )
+def _covers_on_average(plays: Plays, case: Case) -> Iterator[float]:
+    for play in (each for each in plays(case) if each.rounds):
+        mean = (_coverage(play) * [played.shares for played in play.averaged]).sum(axis=1).mean()
+        yield 2 * GAMMA - abs(mean - case.params.family_mass)
 
 
-def _disjoint(case: Case) -> Iterator[float]:
-    return (
-        1.0 - case.members[_family_masks(case, played)].sum(axis=0).max()
-        for played in _rounds(case)
-    )
+def _guess_settles(plays: Plays, case: Case) -> Iterator[float]:
+    play = plays(case)[0]
+    if play.rounds:
+        best = play.best_cover(case.truth.optimum.high)
+        yield 1 + 2 * GAMMA - np.mean([played.guess for played in play.averaged]) / best
 
 
-def _potential(case: Case) -> Iterator[float]:
-    """The sum of the weights R p is R."""
-    for played, following in pairwise(_rounds(case)):
-        margins, step = played.covered / case.params.family_mass - 1, played.step
-        yield step**2 - step * played.shares @ margins - np.log(following.guess / played.guess)
+def _update_rule(case: Case) -> Iterator[float]:
+    for play in by_queue(case):
+        for played, following in pairwise(play.rounds):
+            weights = played.guess * played.shares
+            margins = play.covered(played.family, weights) / case.params.family_mass - 1
+            wanted = weights * np.exp(-played.step * margins)
+            yield -abs(following.guess * following.shares / wanted - 1).max()
+
+
+def _range_of_shares(case: Case) -> Iterator[float]:
+    for play in (each for each in by_queue(case) if each.rounds):
+        drift = np.array([played.shares for played in play.rounds]) * play.cross.sum() / play.cross
+        yield min(drift.min() - 1 / 4, 2 - drift.max())
 
 
 def _few_uncovered(case: Case) -> Iterator[float]:
-    if _rounds(case):
-        coverage = (
-            np.mean([played.covered for played in _averaged(case)], axis=0)
-            / case.params.family_mass
-        )
-        yield 2 * GAMMA - case.lp.cross[coverage <= 1 - 2 * GAMMA].sum() / case.lp.cross.sum()
+    gamma = max(GAMMA, case.params.epsilon / 2)  # A larger epsilon gets fewer rounds.
+    for play in (each for each in by_queue(case) if each.rounds):
+        is_short = _coverage(play).mean(axis=0) / case.params.family_mass <= 1 - 2 * gamma
+        yield 2 * gamma - play.cross[is_short].sum() / play.cross.sum()
 
 
-def _polynomial_finder(case: Case) -> Iterator[float]:
-    if not case.cross.any():
-        return
-    shares = (case.cross * np.exp(case.rng.normal(0, 0.3, case.graph.n))[case.pre.labels]).astype(
-        np.float64
-    )
-    shares, best = shares / shares.sum(), case.optimum + case.cross.sum()
+def _few_refreshes(case: Case) -> Iterator[float]:
+    return (1.0 - most for play in by_queue(case) for most in play.observed[1:])
 
-    def find_cluster(root: int, weights: Floats) -> Cluster:
-        return best_set(case, root, weights)
 
-    family = polynomial_family(case.adjacent, case.cross, shares, best, GAMMA, find_cluster)
-    masks = [mask_of(each) for each in family]
-    uses = case.members[masks].sum(axis=0)
-    is_proper = uses.max() == 1 and case.keeps_atoms[masks].all()
-    mass = float(shares @ uses)
-    yield (
-        min(mass - GAMMA, 1 + 5 * GAMMA - case.covers[masks].sum() / mass / best)
-        if is_proper
-        else -1
-    )
+def _few_rounds(case: Case) -> Iterator[float]:
+    return (3.0 - spent for play in by_marks(case) for spent in np.diff(play.observed))
+
+
+def _parallel_atoms(case: Case) -> Iterator[float]:
+    for play in by_marks(case):
+        yield from tightness(play.instance, play.atom_of)
+        true_cross = 2 * play.instance.costs(play.instance.members(play.atoms))
+        yield -abs(play.cross - true_cross).max(initial=0)
+
+
+def _of_a_finder(name: str, plays: Plays) -> list[Lemma]:
+    statements = {
+        "the family's sets are disjoint": _disjoint,
+        "each set has cover(S) ≤ R p(S)": _small_ratio,
+        "p(F) ≥ γ where R ≥ (1+γ) cover(OPT)": _covers_enough,
+        "at the steered R, the mean of p(F) is within 2γ of 0.75": _covers_on_average,
+        "R settles at no more than (1+2γ) cover(OPT)": _guess_settles,
+    }
+    return [Lemma(f"{name}: {text}", partial(slacks, plays)) for text, slacks in statements.items()]
 
 
 LEMMAS = [
+    *_of_a_finder("Queue", by_queue),
+    Lemma("Queue: a root's cluster is refreshed at most once in a round", _few_refreshes),
+    Lemma("Each weight R p_v is multiplied by exp(−step × margin)", _update_rule),
+    Lemma("p_v stays between 1/4 and 2 times d_cross(v)/d_cross(V)", _range_of_shares),
     Lemma(
-        "Round's point, 1: the family has weight p(F) ≥ γ, so z = 1/p(F) meets the single constraint",
-        _covers_enough,
-        "R is steered rather than guessed from above, so a graph of one or two clusters has rounds "
-        "with no family. Those add nothing to the average; the next row takes this one's place.",
-    ),
-    Lemma(
-        "Round's point, 1, on average: the mean of p(F) is at least 0.75 (1 − 2γ)",
-        _covers_on_average,
-    ),
-    Lemma("Round's point, 2: cover(z) ≤ (1+5γ) cover(OPT)", _small_ratio),
-    Lemma("Round's point, 3: no atom is split", _whole_atoms),
-    Lemma("Round's point, 4: the sets are disjoint", _disjoint),
-    Lemma("The polynomial-time finder's point has all four properties", _polynomial_finder),
-    Lemma("Potential: ln Φ grows by at most step² − step ⟨p, m⟩ in a round", _potential),
-    Lemma(
-        "Atoms covered at most 1 − 2γ hold at most 2γ of d_cross(V)",
+        "Atoms covered at most 1 − 2γ hold at most 2γ of d_cross(V); above ε = 0.1, with γ = ε/2",
         _few_uncovered,
-        "It needs log(1/γ)/γ⁴ rounds. In ours an atom can fall further short, which is why the "
-        "conversion tries larger scalings and keeps the cheapest.",
     ),
+    Lemma("MPC: atoms are as tight, and their d_cross(K) is 2 cost(K)", _parallel_atoms),
+    *_of_a_finder("MPC", by_marks),
+    Lemma("MPC: a family takes at most 3 rounds", _few_rounds),
 ]

@@ -1,122 +1,134 @@
-"""Marginals, their estimators, and each cluster search beside the exact minimum-ratio cluster."""
+"""The cluster searches: ours, and the paper's literal ones."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from harness.judge.rounding import RISK
-from harness.lemmas.cases import Case, Lemma, mask_of
-from instances.families import generate
-from solvers import Graph
-from solvers.model.graph import adjacency_of
-from solvers.model.queries import CountedQueries, as_queries
-from solvers.model.sketch import degrees_inside
+from harness.judge.definitions import Array
+from harness.lemmas.cases import Case, Lemma, Preclustered
+from harness.lemmas.rounds import GAMMA
+from harness.lemmas.structure import STRICT, admissible_by_definition
 from solvers.mwu.chunks import generate_cluster
 from solvers.mwu.reference import (
     Cluster,
     Sampling,
     estimated_marginal,
     generate_cluster_by_sampling,
+    polynomial_family,
 )
 from solvers.mwu.search import Workspace, grow_cluster
-from solvers.runtime.arrays import Floats
+from solvers.runtime.arrays import Floats, Rows
 from solvers.runtime.randomness import new_stream
-from solvers.sublinear.landmarks import sample_sketch
 
 TARGET = 1.02  # R, over the least ratio
+EXACT, CHUNKS = "exact marginals (mwu, mpc)", "chunks (sublinear)"
+_REPEATS = 4  # of a search from each root, as the rounds repeat it too
 
 
-def best_set(case: Case, root: int, weights: Floats) -> Cluster:
-    """By enumeration, the set around the root that minimises cost(T) - w(T), if that is <= 0."""
-    excess = np.where(
-        case.keeps_atoms & (case.members[:, root] == 1), case.costs - case.members @ weights, np.inf
-    )
-    return frozenset(
-        np.flatnonzero(case.members[excess.argmin()]).tolist() if excess.min() <= 0 else ()
-    )
+def searched(
+    case: Case, instance: Preclustered, name: str, roots: Array, prices: Floats, similarity: float
+) -> Rows:
+    """The vertices of the set that the search finds from each root."""
+    lp, stream, found = instance.lp, new_stream(case.rng), []
+    work, taken = Workspace.for_lp(lp), np.zeros(len(prices), bool)
+    search = grow_cluster if name == EXACT else generate_cluster
+    for root in roots.tolist():
+        count, _ = search(lp, root, prices, taken, similarity, work, stream)
+        found.append(work.members[:count].copy())
+    return Rows.from_lists(found).expand(instance.open_atoms)
 
 
-def search_ratios(case: Case) -> dict[str, float]:
+def search_ratios(case: Case, literal: bool = True) -> dict[str, float]:
     """Each search's best ratio from all roots over the least of any set; inf if it finds none."""
-    lp, atoms, rng = case.lp, case.open_atoms, case.rng
+    small, lp, atoms = case.small, case.small.lp, case.small.open_atoms
     if not len(lp.links.items):
         return {}
-    shares = np.zeros(case.graph.n)
-    shares[atoms.items] = (np.exp(rng.normal(0, 0.05, atoms.height)) * lp.cross / lp.sizes)[
-        atoms.owners
-    ]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where(case.keeps_atoms, case.covers / (case.members @ shares), np.inf)
-    least = np.nanmin(ratios)
-    weights = TARGET * least * shares
-    prices, taken = (
-        np.maximum(1.5 * lp.cross - atoms.sums(weights[atoms.items]), 0),
-        np.zeros(atoms.height, bool),
-    )
+    shares, noise = np.zeros(small.graph.n), np.exp(case.rng.normal(0, 0.05, atoms.height))
+    shares[atoms.items] = (noise * lp.cross / lp.sizes)[atoms.owners]
 
-    found: dict[str, list[int]] = {}
-    for root, vertices in enumerate(atoms.each()):
-        for name, search in (
-            ("exact marginals (mwu, mpc)", grow_cluster),
-            ("chunks (sublinear)", generate_cluster),
-        ):
-            work = Workspace.for_lp(lp)
-            count, _ = search(
-                lp, root, prices, taken, case.params.similarity, work, new_stream(rng)
-            )
-            found.setdefault(name, []).append(mask_of(atoms.take(work.members[:count]).items))
-        atom = frozenset(vertices.tolist())
-        is_candidate = case.admissible[vertices].all(axis=0) & (case.same_atom.sum(axis=1) == 1)
-        for name, margin in (("literal, the paper's margin", 6), ("literal, no margin", 0)):
-            candidates, sampling = (
-                frozenset(np.flatnonzero(is_candidate).tolist()),
-                Sampling(margin=margin, repeats=1),
-            )
-            cluster = generate_cluster_by_sampling(
-                case.adjacent, atom, candidates, weights - case.cross, sampling, rng
-            )
-            found.setdefault(name, []).append(mask_of(cluster))
-    return {
-        name: float(min((ratios[m] for m in masks if m), default=np.inf) / least)
-        for name, masks in found.items()
+    def least_ratio(members: Array) -> float:
+        members = members[members @ shares > 0]
+        return float((small.covers(members) / (members @ shares)).min(initial=np.inf))
+
+    least = least_ratio(case.subsets)
+    weights, roots = TARGET * least * shares, np.repeat(np.arange(atoms.height), _REPEATS)
+    prices = np.maximum(1.5 * lp.cross - atoms.sums(weights[atoms.items]), 0)
+    found = {
+        n: searched(case, small, n, roots, prices, case.params.similarity) for n in (EXACT, CHUNKS)
     }
+    if literal:
+        found["literal, the paper's margin"] = _literally(case, weights - small.cross, 6)
+        found["literal, no margin"] = _literally(case, weights - small.cross, 0)
+    return {name: least_ratio(small.members(sets)) / least for name, sets in found.items()}
 
 
-def _marginal_identity(case: Case) -> Iterator[float]:
-    sets, sizes = np.arange(len(case.members)), case.members.sum(axis=1)
-    for vertex, row in enumerate(case.adjacent):
-        formula = (row.sum() - 1) / 2 + sizes - 2 * case.members @ row + case.members[:, vertex]
-        yield -abs(
-            case.costs[sets | 1 << vertex] - case.costs[sets & ~(1 << vertex)] - formula
-        ).max()
+def _literally(case: Case, weights: Floats, margin: float) -> Rows:
+    small, sampling, found = case.small, Sampling(margin=margin, repeats=1), []
+    for atom in small.open_atoms.each():
+        is_candidate = small.admissible[atom].all(axis=0) & (small.atom_sizes == 1)
+        around = frozenset(atom.tolist()), frozenset(np.flatnonzero(is_candidate).tolist())
+        adjacent = small.adjacent.astype(np.int64)
+        found.append(
+            sorted(generate_cluster_by_sampling(adjacent, *around, weights, sampling, case.rng))
+        )
+    return Rows.from_lists(found)
+
+
+def _reaches_the_target(case: Case) -> Iterator[float]:
+    if ratios := search_ratios(case, literal=False):
+        yield TARGET - ratios[EXACT]
+
+
+def _admissible_members(case: Case) -> Iterator[float]:
+    hubs, admissible = case.hubs, admissible_by_definition(case.hubs, STRICT)
+    roots = np.flatnonzero(hubs.lp.sizes == 1)
+    found = hubs.members(searched(case, hubs, EXACT, roots, np.zeros(len(hubs.lp.sizes)), STRICT))
+    vertices = hubs.open_atoms.take(roots).items
+    yield 1.0 - (found * ~admissible[vertices]).sum(axis=1).max(initial=1)  # 1 for the root itself
 
 
 def _paper_estimator(case: Case) -> Iterator[float]:
     eta, size, rng = 12, 200, case.rng
     for _ in range(10):
-        adjacent = (rng.random((1, size)) < rng.random()).astype(
-            np.int64
-        )  # the row of a vertex outside T
-        exact = (adjacent.sum() - 1) / 2 + size - 2 * adjacent.sum()
+        row = (rng.random((1, size)) < rng.random()).astype(np.int64)  # of a vertex outside T
+        exact = (row.sum() - 1) / 2 + size - 2 * row.sum()
         guess = size * (1 + rng.random() / eta)
-        estimate = estimated_marginal(adjacent, rng.integers(0, size, eta**3).tolist(), guess, 0)
+        estimate = estimated_marginal(row, rng.integers(0, size, eta**3).tolist(), guess, 0)
         yield 5 / eta - abs(estimate - exact) / size
 
 
-def _landmark_estimator(case: Case) -> Iterator[float]:
-    n, rng = 300, case.rng
-    graph = Graph.from_edges(*generate("gnp", n, int(rng.integers(2**31)), p=rng.uniform(0.5, 0.9)))
-    sketch, labels = (
-        sample_sketch(CountedQueries(as_queries(graph)), 64, rng),
-        np.zeros(n, np.int64),
-    )
-    errors = abs(degrees_inside(sketch, labels) - adjacency_of(graph).sizes) / n
-    yield math.sqrt(math.log(2 * n / RISK) / (2 * np.count_nonzero(sketch.masses))) - errors.max()
+def _polynomial_finder(case: Case) -> Iterator[float]:
+    small, subsets, costs = case.small, case.subsets, case.small.costs(case.subsets)
+    if not small.cross.any():
+        return
+    shares = small.cross * np.exp(case.rng.normal(0, 0.3, small.graph.n))[small.pre.labels]
+    shares, best = shares / shares.sum(), case.truth.optimum.high + small.cross.sum()
+
+    def best_set(root: int, weights: Floats) -> Cluster:
+        excess = np.where(subsets[:, root] == 1, costs - subsets @ weights, np.inf)
+        return frozenset(
+            np.flatnonzero(subsets[excess.argmin()]).tolist() if excess.min() <= 0 else ()
+        )
+
+    adjacent = small.adjacent.astype(np.int64)
+    family = polynomial_family(adjacent, small.cross, shares, best, GAMMA, best_set)
+    members = small.members(Rows.from_lists(map(sorted, family)))
+    mass = float(members.sum(axis=0) @ shares)
+    if mass <= GAMMA or members.sum(axis=0).max() > 1:
+        yield -1
+    else:
+        yield 1 + 3 * GAMMA - small.covers(members).sum() / mass / best
 
 
 LEMMAS = [
-    Lemma("Marginal(T, v) = (d(v) − 1)/2 + size(T) − 2 d(v, T) + 1(v ∈ T)", _marginal_identity),
+    Lemma(
+        f"The search by exact marginals finds a set within {TARGET} of the least ratio",
+        _reaches_the_target,
+    ),
+    Lemma("Its members are admissible to its root, at σ = 1/2", _admissible_members),
     Lemma("EstMarg from η³ samples is within 5t/η of the marginal (η = 12)", _paper_estimator),
-    Lemma("The landmarks' estimate of d(v, T) is within Hoeffding's bound", _landmark_estimator),
+    Lemma(
+        "The polynomial-time finder's sets are disjoint, with p(F) > γ and ratio ≤ (1+3γ) cover(OPT)",
+        _polynomial_finder,
+    ),
 ]

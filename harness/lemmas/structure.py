@@ -1,111 +1,153 @@
-"""Preclustering, the covering LP and the conversion back."""
+"""Preclustering, and the covering LP on it."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linprog, milp
+from scipy.optimize import milp
 
-from harness.lemmas.cases import Case, Lemma, mask_of
-from harness.verify.points import judged
-from solvers.mwu.repair import as_point, trim_to_partition
-from solvers.mwu.sets import Family
+from harness.judge.definitions import Array
+from harness.lemmas.cases import Case, Lemma, Preclustered
+from solvers.mwu.covering import gain_of
+from solvers.precluster.preclustering import precluster
 from solvers.runtime.arrays import Rows
 
+STRICT = 0.5  # a similarity at which small graphs have many inadmissible pairs; ours is at most 0.1
 
-def _similar_pairs(case: Case) -> Iterator[float]:
-    degrees, similarity = case.adjacent.sum(axis=1), case.params.similarity
-    alike = similarity * np.maximum.outer(degrees, degrees) <= np.minimum.outer(degrees, degrees)
-    common = (case.adjacent * alike) @ (case.adjacent * alike).T
-    for u, v in np.argwhere(case.admissible):
-        yield min(
-            2 * degrees[v] / similarity - degrees[u],
-            common[u, v] - similarity * min(degrees[u], degrees[v]),
-            2 * degrees[v] / similarity**3 - case.admissible[v].sum(),
-        )
+
+def admissible_by_definition(instance: Preclustered, similarity: float) -> Array:
+    least = np.minimum.outer(instance.degrees, instance.degrees)
+    is_similar = similarity * np.maximum.outer(instance.degrees, instance.degrees) <= least
+    common = (instance.adjacent * is_similar) @ (instance.adjacent * is_similar).T
+    return np.asarray(is_similar & (common >= similarity * least) & ~np.eye(len(least), dtype=bool))
+
+
+def _admissible_pairs(case: Case) -> Iterator[float]:
+    for similarity in (case.params.similarity, STRICT):
+        wrong = case.hubs.admitted(similarity) != admissible_by_definition(case.hubs, similarity)
+        yield -float(wrong.sum())
+
+
+def _admissible_degrees(case: Case) -> Iterator[float]:
+    """Each admissible pair takes up s^2 d(v) of the paths through v's similar neighbours."""
+    hubs, ratios = case.hubs, np.divide.outer(case.hubs.degrees, case.hubs.degrees)
+    paths = (hubs.adjacent * (ratios >= STRICT) * (ratios <= 1 / STRICT)) @ hubs.degrees
+    yield (1 - hubs.admitted(STRICT).sum(axis=1) * STRICT**2 * hubs.degrees / paths).min()
+
+
+def tightness(instance: Preclustered, labels: Array) -> Array:
+    sizes = np.bincount(labels)[labels]
+    return np.asarray(
+        (instance.params.looseness - instance.disagreements(labels) / sizes)[sizes > 1]
+    )
 
 
 def _tight_atoms(case: Case) -> Iterator[float]:
-    sizes, disagreements = case.same_atom.sum(axis=1), (case.adjacent != case.same_atom).sum(axis=1)
-    yield from (case.params.looseness * sizes - disagreements)[sizes > 1]
+    for instance in (case.small, case.cliques, case.hubs):
+        yield from tightness(instance, instance.pre.labels)
 
 
 def _loss_to_preclustering(case: Case) -> Iterator[float]:
-    forbidden = ~(case.admissible | case.same_atom)
-    allowed = case.keeps_atoms & ~((case.members @ forbidden) * case.members).any(axis=1)
+    small, members = case.small, case.subsets[1:]
+    forbidden = ~(small.admissible | np.equal.outer(small.pre.labels, small.pre.labels))
+    costs = small.costs(members)
     # A set that costs more than its atoms alone is of no use.
-    allowed &= case.costs <= case.members @ case.cross / 2 + 1e-9
-    best = milp(
-        case.costs[allowed],
-        integrality=1,
-        constraints=(case.members[allowed].T, 1, 1),
-        options={"mip_rel_gap": 0},
+    allowed = ~((members @ forbidden) * members).any(axis=1) & (
+        costs <= members @ small.cross / 2 + 1e-6
     )
-    yield (1 + case.params.epsilon) * case.optimum - best.fun
+    constraints = members[allowed].T, 1, 1
+    best = milp(costs[allowed], integrality=1, constraints=constraints, options={"mip_rel_gap": 0})
+    yield (1 + case.params.epsilon) * case.truth.optimum.high - best.fun
+
+
+def _conflict_triples(instance: Preclustered) -> int:
+    """A greedy packing of paths u - v - w without u - w. Each costs any clustering 1."""
+    edges, non_edges, count = instance.adjacent > 0, instance.adjacent == 0, 0
+    for u, w in np.argwhere(np.triu(non_edges & (instance.adjacent @ instance.adjacent > 0))):
+        for v in np.flatnonzero(edges[u] & edges[w])[:1]:
+            edges[[u, v, v, w], [v, u, w, v]] = False
+            count += 1
+    return count
+
+
+def _few_admissible_pairs(case: Case) -> Iterator[float]:
+    allowed = 12 / case.params.looseness * _conflict_triples(case.cliques)
+    yield (allowed - case.cliques.admissible.sum() / 2) / max(allowed, 1)
 
 
 def _cross_costs(case: Case) -> Iterator[float]:
-    yield from -abs(case.pre.cross - case.pre.atoms.sums(case.cross[case.pre.atoms.items]))
+    for each in (case.small, case.cliques):
+        yield -abs(each.pre.cross - 2 * each.costs(each.members(each.pre.atoms))).max()
 
 
-def _monotone_cover(case: Case) -> Iterator[float]:
-    sets = np.flatnonzero(case.keeps_atoms)
-    for atom in np.unique(case.atom_masks[case.cross > 0]):
-        smaller = sets[sets & atom == 0]
-        yield (case.covers[smaller | atom] - case.covers[smaller]).min() - 0.25
+def _total_cross(case: Case) -> Iterator[float]:
+    cost, optimum = case.small.pre.cross.sum() / 2, case.truth.optimum.high
+    most = case.small.admissible.sum() / 2 + (1 + case.params.epsilon) * optimum
+    yield min(cost - optimum, most - cost)
 
 
-def _equal_optima(case: Case) -> Iterator[float]:
-    members, ones = case.members[case.keeps_atoms].T, np.ones(case.graph.n)
-    covering = linprog(case.covers[case.keeps_atoms], A_ub=-members, b_ub=-ones).fun
-    clustering = linprog(case.costs[case.keeps_atoms], A_eq=members, b_eq=ones).fun
-    yield -abs(covering - clustering - case.cross.sum())
+def _few_candidates(case: Case) -> Iterator[float]:
+    for similarity in (case.params.similarity, STRICT):
+        pre = precluster(case.cliques.sketch, case.params.looseness, similarity, case.rng)
+        admissible = admissible_by_definition(case.cliques, similarity)
+        for atom in np.flatnonzero(pre.candidates.sizes).tolist():
+            members, candidates = pre.atoms.row(atom), pre.candidates.row(atom)
+            share = len(candidates) * similarity * len(members) / pre.cross[atom]
+            yield 1 - share if admissible[np.ix_(members, candidates)].all() else -1
 
 
-def _conversion(case: Case) -> Iterator[float]:
-    """On a random cover of the open atoms, by sets with at most one large atom each."""
-    nodes, capacity, rng = len(case.lp.sizes), int(case.rng.integers(1, 9)), case.rng
-    if not nodes:
-        return
-    singles, coverage, sets = np.flatnonzero(case.lp.sizes == 1), np.zeros(nodes), []
-    while coverage.min() < capacity:
-        sets.append(np.union1d(singles[rng.random(len(singles)) < 0.3], [rng.integers(nodes)]))
-        coverage[sets[-1]] += 1
-    family = Family(Rows.from_lists(sets), np.zeros(len(sets)))
-    before = (
-        sum(case.covers[mask_of(each)] for each in family.sets.expand(case.open_atoms).each())
-        / capacity
-    )
-    packing = trim_to_partition(case.lp, family, np.ones(len(sets), np.int64), [capacity])
-    point = as_point(packing, case.settled, case.open_atoms)
-    after = case.covers[[mask_of(each) for each in point.sets.each()]] @ point.weights
-    before += sum(case.covers[mask_of(each)] for each in case.settled.each())
-    yield min(
-        before - after,
-        point.weights.min() - 1 / capacity,
-        -abs(judged(case.graph, point).masses - 1).max(),
-    )
+def missed_candidates(instance: Preclustered, share: float) -> Iterator[float]:
+    """For each lone vertex adjacent to over this share of an atom, whether the LP can join them."""
+    atoms, sizes = instance.pre.atoms, instance.pre.atoms.sizes
+    large = atoms.take(np.flatnonzero(sizes > 1))
+    node_of = np.full(instance.graph.n, -1)
+    node_of[instance.open_atoms.items] = instance.open_atoms.owners
+    is_near = instance.members(large) @ instance.adjacent > share * large.sizes[:, None]
+    for atom, vertex in np.argwhere(is_near & (instance.atom_sizes == 1)):
+        node = node_of[large.row(atom)[0]]
+        yield 0.0 if node >= 0 and node_of[vertex] in instance.lp.links.row(node) else -1.0
+
+
+def _enough_candidates(case: Case) -> Iterator[float]:
+    yield from missed_candidates(case.small, 0.5)
+    yield from missed_candidates(case.cliques, 0.5)
+
+
+def _solvers_cover(case: Case) -> Iterator[float]:
+    for instance in (case.small, case.cliques):
+        lp = instance.lp
+        for root in range(min(6, len(lp.sizes))):
+            near = lp.links.row(root)
+            nodes = np.append(near[case.rng.random(len(near)) < 0.7], np.int32(root))
+            cover = 1.5 * lp.cross[nodes].sum() - gain_of(lp, nodes, np.zeros(len(lp.sizes), bool))
+            vertices = Rows.from_lists([nodes]).expand(instance.open_atoms)
+            yield -abs(cover - instance.covers(instance.members(vertices))[0])
 
 
 LEMMAS = [
     Lemma(
-        "ε-similarity: an admissible pair has similar degrees and common neighbours; d_adm ≤ 2d/ε³",
-        _similar_pairs,
+        "A pair is admissible exactly if its degrees are similar and it has enough degree-similar "
+        "common neighbours, at our similarity σ and at σ = 1/2",
+        _admissible_pairs,
     ),
     Lemma(
-        "ε-similarity: a member of an atom K disagrees with at most 3ε of K's size", _tight_atoms
+        "d_adm(v) σ² d(v) is at most the degree sum of v's similar neighbours, so d_adm(v) ≤ "
+        "d(v)/σ³, at σ = 1/2",
+        _admissible_degrees,
     ),
+    Lemma("A member of an atom K disagrees with at most λ |K| vertices", _tight_atoms),
     Lemma(
         "The best clustering that respects the preclustering costs at most (1+ε) OPT",
         _loss_to_preclustering,
     ),
+    Lemma("|E_adm| ≤ 12 OPT/λ, on near-cliques", _few_admissible_pairs),
     Lemma("The solver's d_cross(K) is 2 cost(K)", _cross_costs),
+    Lemma("OPT ≤ d_cross(V)/2 ≤ |E_adm| + (1+ε) OPT", _total_cross),
     Lemma(
-        "cover is strictly monotone: adding an atom with d_cross > 0 adds at least 1/4",
-        _monotone_cover,
+        "An atom's candidates are admissible to all its members, and at most d_cross(K)/(σ |K|)",
+        _few_candidates,
     ),
     Lemma(
-        "Covering optimum = cluster optimum + d_cross(V), over sets that split no atom",
-        _equal_optima,
+        "A lone vertex adjacent to over half of an atom can join it in the LP", _enough_candidates
     ),
-    Lemma("The conversion gives mass 1 and z ≥ Δ, and does not raise cover(z)", _conversion),
+    Lemma("The solver's 1.5 d_cross(S) − gain(S) is cover(S)", _solvers_cover),
 ]

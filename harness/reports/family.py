@@ -5,33 +5,32 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from harness.judge.expectation import RATIOS
-from harness.judge.rounding import RISK
+from harness.judge.sampling import RISK
 from harness.judge.verdicts import TOLERANCE, Verdict, worst
-from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, figure, mark_limit
+from harness.reports.family_plot import POINT_KINDS, plot_family
 from harness.reports.markdown import plain, save_report, table
-from harness.reports.ratios import Row, has_gap, objective_ratios, ratio, roundings
-
-POINT_KINDS = ("solver", "LP optimum", "random")
+from harness.reports.ratios import Row, has_gap, over_optimum, ratio, roundings
 
 
 def write_family_report(
     folder: Path, name: str, about: str, settings: dict[str, Any], command: str, rows: list[Row]
 ) -> Path:
     verdicts, epsilon = Counter(row["verdict"] for row in rows), settings["epsilon"]
-    verdict, limit = worst(verdicts), RATIOS[settings["rounding"]]
+    verdict, limit = worst(verdicts), settings["ratio"]
     headline = ", ".join(f"{verdicts[each]:,} {each}" for each in Verdict if verdicts[each])
+    headline += sampling_note(settings, rows)
+    twins = ", with each vertex made a clique of twins" * any("twins" in row for row in rows)
     fractional = sum(each["fractional_share"] > 0 for each in roundings(rows))
-    _plot(folder / f"{name}.png", rows, epsilon, limit)
+    plot_family(folder / f"{name}.png", rows, epsilon, limit)
     sections = [
         f"# {plain(name)}: {verdict}",
         f"**Instances: {headline}**, in {sum(row['checks'] for row in rows):,} checks of the method "
-        f"`{settings['method']}` at ε = {epsilon}. The graphs: {about}.",
+        f"{plain(settings['method'])} at ε = {epsilon}. The graphs: {about}{twins}.",
         *_open_checks(rows),
         "## Ratios",
         _ratio_table(rows, epsilon, limit),
         f"LP\\* < OPT on {sum(map(has_gap, rows)):,} instances. Of the {len(roundings(rows)):,} "
-        f"rounded points, {fractional:,} are fractional; the others round to themselves. "
+        f"rounded points, {fractional:,} are fractional. "
         "Where OPT or LP\\* is known only within bounds, a ratio takes the worse end.",
         f"![Ratios of each instance]({name}.png)",
         "## Worst instances",
@@ -39,10 +38,19 @@ def write_family_report(
         "## Parameters",
         table(["setting", "value"], [(key, plain(value)) for key, value in settings.items()]),
         f"obj is the mean over the solver's seeds, and rounded is an expectation. Comparisons allow "
-        f"{TOLERANCE:g}. Each confidence interval misses with probability at most {RISK:g}.",
+        f"{TOLERANCE:g}. Each test on draws errs with probability at most {RISK:g}.",
     ]
     raw = {"kind": "family", "verdict": verdict, "headline": headline, "command": command}
     return save_report(folder, name, {**raw, "settings": settings, "rows": rows}, sections)
+
+
+def sampling_note(settings: dict[str, Any], rows: list[Row]) -> str:
+    """On a graph that it reads whole, `sublinear` is `mwu`."""
+    if settings["method"] != "sublinear":
+        return ""
+    sampled = sum(row["sampled"] for row in rows)
+    rest = "; the others were read whole, as by mwu" * (sampled < len(rows))
+    return f" ({sampled:,} of {len(rows):,} sampled{rest})"
 
 
 def _open_checks(rows: list[Row]) -> list[str]:
@@ -60,10 +68,10 @@ def _open_checks(rows: list[Row]) -> list[str]:
 
 
 def _ratio_table(rows: list[Row], epsilon: float, limit: float) -> str:
-    solver = roundings(rows, "solver")
+    solver, solved = roundings(rows, "solver"), [r for r in rows if r["objective"] is not None]
     series: list[tuple[str, list[float], str]] = [
-        ("obj / OPT", objective_ratios(rows), f"≤ {1 + epsilon:g}"),
-        ("obj / LP\\*", [ratio(r["objective"], r["lp_optimum"][0]) for r in rows], "≥ 1"),
+        ("obj / OPT", over_optimum(rows, "objective"), f"≤ {1 + epsilon:g}"),
+        ("obj / LP\\*", [ratio(r["objective"], r["lp_optimum"][0]) for r in solved], "≥ 1"),
         *(
             (f"rounded / obj, {kind}", [r["ratio"] for r in roundings(rows, kind)], f"≤ {limit}")
             for kind in POINT_KINDS
@@ -73,8 +81,9 @@ def _ratio_table(rows: list[Row], epsilon: float, limit: float) -> str:
             [ratio(each["rounded"], each["optimum"][0]) for each in solver],
             f"≤ {limit * (1 + epsilon):.4g}",
         ),
-        ("OPT / LP\\*", [ratio(r["optimum"][1], r["lp_optimum"][0]) for r in rows], f"≤ {limit}"),
-        ("returned cost / OPT", [ratio(r["cost"], r["optimum"][0]) for r in rows], "≥ 1"),
+        ("OPT / LP\\*", [ratio(r["optimum"][1], r["lp_optimum"][0]) for r in rows], "≥ 1"),
+        ("returned cost / OPT", over_optimum(rows, "cost"), f"≤ {limit * (1 + epsilon):.4g}"),
+        ("planted cost / OPT", over_optimum(rows, "planted_cost"), "≥ 1"),
     ]
     return table(
         ["ratio", "mean", "worst", "bound"],
@@ -87,8 +96,9 @@ def _worst_instances(rows: list[Row]) -> str:
         return f"{high:.6g}" if high - low <= TOLERANCE else f"{low:.6g} to {high:.6g}"
 
     def ratios(row: Row) -> tuple[float, float]:
-        return objective_ratios([row])[0], max(each["ratio"] for each in roundings([row]))
+        return over_optimum([row], "objective")[0], max(each["ratio"] for each in roundings([row]))
 
+    rows = [row for row in rows if row["roundings"]]
     by_objective = sorted(rows, key=ratios, reverse=True)[:3]
     by_rounding = sorted(rows, key=lambda row: ratios(row)[1], reverse=True)[:3]
     return table(
@@ -102,25 +112,3 @@ def _worst_instances(rows: list[Row]) -> str:
             for row in by_objective + [row for row in by_rounding if row not in by_objective]
         ],
     )
-
-
-def _plot(path: Path, rows: list[Row], epsilon: float, limit: float) -> None:
-    def levels(row: Row) -> tuple[float, ...]:
-        values = (row["objective"], row["lp_optimum"][0], row["cost"])
-        return tuple(ratio(value, row["optimum"][0]) for value in values)
-
-    objective, lp_optimum, cost = zip(*sorted(map(levels, rows)), strict=True)
-    size = 5 if len(rows) <= 100 else 2
-    with figure(path, 2) as (left, right):
-        left.plot(lp_optimum, "v", color=GREY, markersize=size, label="LP*")
-        left.plot(cost, "x", color=ORANGE, markersize=size, label="returned cost")
-        left.plot(objective, "o", color=BLUE, markersize=size - 1, label="obj")
-        mark_limit(left, 1 + epsilon, "1 + ε, the limit on obj")
-        left.set(title="The LP solver", xlabel="instances, by obj / OPT", ylabel="value / OPT")
-        for kind, colour in reversed(list(zip(POINT_KINDS, (BLUE, GREEN, ORANGE), strict=True))):
-            points = roundings(rows, kind)
-            shares, ratios = ([p[key] for p in points] for key in ("fractional_share", "ratio"))
-            right.plot(shares, ratios, "o", color=colour, markersize=size, alpha=0.7, label=kind)
-        mark_limit(right, limit, str(limit))
-        right.set(title="The rounding", xlabel="share of obj on fractional pairs")
-        right.set(ylabel="expected cost / obj")

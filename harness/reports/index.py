@@ -5,7 +5,7 @@ from typing import Any
 
 from harness.judge.verdicts import worst
 from harness.reports.markdown import plain, stored_reports, table
-from harness.reports.ratios import has_gap, objective_ratios, roundings
+from harness.reports.ratios import Row, has_gap, over_optimum, roundings
 from instances.write import write_atomically
 
 
@@ -16,9 +16,13 @@ def write_index(folder: Path) -> None:
     sections = ["# Reports"]
     if families:
         rows = [row for raw in families.values() for row in raw["rows"]]
-        total = ["**all**", worst(raw["verdict"] for raw in families.values()), "", *_figures(rows)]
-        header = ["family", "verdict", "method, ε", "instances", "LP\\* < OPT", "fractional points"]
-        header += ["worst obj / OPT", "worst rounded / obj"]
+        total = [
+            "**all**",
+            worst(raw["verdict"] for raw in families.values()),
+            "",
+            *family_figures(rows).values(),
+        ]
+        header = ["family", "verdict", "method, ε", *family_figures(rows)]
         sections.append(table(header, [*(_family(*item) for item in families.items()), total]))
     if others:
         lines = [(_link(name), raw["verdict"], raw["headline"]) for name, raw in others.items()]
@@ -31,16 +35,20 @@ def _link(name: str) -> str:
 
 
 def _family(name: str, raw: dict[str, Any]) -> list[object]:
-    setting = f"{raw['settings']['method']}, {raw['settings']['epsilon']}"
-    return [_link(name), raw["verdict"], setting, *_figures(raw["rows"])]
+    setting = f"{plain(raw['settings']['method'])}, {raw['settings']['epsilon']}"
+    return [_link(name), raw["verdict"], setting, *family_figures(raw["rows"]).values()]
 
 
-def _figures(rows: list[dict[str, Any]]) -> list[object]:
+def family_figures(rows: list[Row]) -> dict[str, object]:
     rounded = roundings(rows)
-    return [
-        len(rows),
-        sum(map(has_gap, rows)),
-        sum(each["fractional_share"] > 0 for each in rounded),
-        max(objective_ratios(rows)),
-        max(each["ratio"] for each in rounded),
-    ]
+    return {
+        "instances": len(rows),
+        "sampled": sum(row["sampled"] for row in rows)
+        if all("sampled" in r for r in rows)
+        else None,
+        "LP\\* < OPT": sum(map(has_gap, rows)),
+        "fractional points": sum(each["fractional_share"] > 0 for each in rounded),
+        "worst obj / OPT": max(over_optimum(rows, "objective"), default=None),
+        "worst cost / OPT": max(over_optimum(rows, "cost"), default=None),
+        "worst rounded / obj": max((each["ratio"] for each in rounded), default=None),
+    }

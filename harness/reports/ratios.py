@@ -11,8 +11,9 @@ def ratio(value: float, base: float) -> float:
     return 1.0 if value <= 1e-9 else float("inf")
 
 
-def objective_ratios(rows: list[Row]) -> list[float]:
-    return [ratio(row["objective"], row["optimum"][0]) for row in rows]
+def over_optimum(rows: list[Row], key: str) -> list[float]:
+    """Rows without that value, as after a broken plug-in, are passed over."""
+    return [ratio(row[key], row["optimum"][0]) for row in rows if row.get(key) is not None]
 
 
 def roundings(rows: list[Row], point: str | None = None) -> list[Row]:

@@ -19,6 +19,14 @@ def random_point(adjacency: Rows, good_labels: Ints, rng: Generator) -> Point:
     return _packed_neighbourhoods(adjacency, rng)
 
 
+def blurred_point(good_labels: Ints, rng: Generator) -> Point:
+    """A good clustering with a little of each vertex alone. Short edges are what clocks cut most."""
+    n, blur = len(good_labels), rng.uniform(0.1, 0.35)
+    clusters = Rows.from_labels(np.unique(good_labels, return_inverse=True)[1])
+    alone = Point(Rows.from_labels(np.arange(n)), np.full(n, blur))
+    return Point.stack(Point(clusters, np.full(clusters.height, 1 - blur)), alone)
+
+
 def _blend_of_clusterings(adjacency: Rows, good_labels: Ints, rng: Generator) -> Point:
     """Variants of a good clustering: the objective stays small, so a loss would show."""
     n, parts = adjacency.height, []

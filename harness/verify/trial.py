@@ -1,78 +1,122 @@
 """One instance through every check, into one raw row."""
 
-from functools import partial
 from statistics import fmean
 from typing import Any
 
-import numpy as np
+from numpy.random import Generator
 
-from harness.judge.rounding import check_rounding
-from harness.judge.solution import (
-    check_approximation,
-    check_clustering,
-    check_feasibility,
-    check_objective,
-)
-from harness.judge.verdicts import Check, Verdict, worst
-from harness.verify.points import judged, random_point
+from harness.judge import solution
+from harness.judge.definitions import FractionalClustering
+from harness.judge.rounding import Rounded, check_any_rounding, check_rule
+from harness.judge.verdicts import Check, Interval, Verdict, worst
+from harness.verify.plugins import Broken, PlugIn
+from harness.verify.points import blurred_point, judged, random_point
 from harness.verify.subject import Subject
-from harness.verify.truth import ground_truth
+from harness.verify.truth import Truth
 from solvers import Graph
 from solvers.model.graph import adjacency_of
+from solvers.model.point import Point
+from solvers.runtime.seeds import seeded
 
 Row = dict[str, Any]
-SOLVER_SEEDS = 2
-RANDOM_POINTS = 2
 
 
-def run_trial(graph: Graph, subject: Subject, seed: int) -> Row:
-    rng, edges, truth = np.random.default_rng([seed, 1]), graph.edges, ground_truth(graph)
+def solver_seeds(subject: Subject) -> int:
+    """The bound on obj is one on its expectation, and samples make it vary more."""
+    return 4 if subject.method == "sublinear" else 2
 
-    checks: list[Check] = []
-    claims = [subject.solve(graph, SOLVER_SEEDS * seed + k) for k in range(SOLVER_SEEDS)]
-    solutions = [judged(graph, claim.point) for claim in claims]
-    for claim, solution in zip(claims, solutions, strict=True):
-        checks += check_feasibility(solution, claim.atoms, claim.delta)
-    feasible = worst(check.verdict for check in checks) == Verdict.PASSED
-    for claim, solution in zip(claims, solutions, strict=True):
-        checks += check_objective(solution, claim.objective, truth.lp_optimum)
-    objective = fmean(solution.objective for solution in solutions)
-    checks.append(check_approximation(objective, truth.optimum, subject.epsilon))
 
-    result = subject.cluster(graph, seed)
-    checks += check_clustering(edges, result.labels, result.cost, result.lower_bound, truth.optimum)
+class Trial:
+    """Runs on construction."""
 
-    points = [("solver", claims[0].point)] if feasible else []
-    points.append(("LP optimum", truth.point))
-    for _ in range(RANDOM_POINTS if graph.n else 0):
-        points.append(("random", random_point(adjacency_of(graph), truth.labels, rng)))
-    roundings = []
-    for kind, point in points:
-        solution = judged(graph, point)
-        rounded = check_rounding(
-            solution, partial(subject.draw, graph, point, rng=rng), subject.rule
-        )
-        checks += rounded.checks
-        roundings.append(
-            {
-                "point": kind,
-                "objective": round(solution.objective, 6),
-                "rounded": round(rounded.expected_cost, 6),
-                "exact": rounded.is_exact,
-                "fractional_share": round(solution.fractional_share, 6),
-            }
-        )
+    def __init__(self, graph: Graph, truth: Truth, subject: Subject, seed: int) -> None:
+        self._graph, self._truth, self._subject = graph, truth, subject
+        self._seeds = range(solver_seeds(subject) * seed, solver_seeds(subject) * (seed + 1))
+        self.checks: list[Check] = []
+        self.row: Row = {
+            "seed": seed,
+            "n": graph.n,
+            "m": graph.m,
+            "lp_optimum": list(truth.lp_optimum),
+            "optimum": list(truth.optimum),
+            "objective": None,
+            "cost": None,
+            "sampled": False,
+            "roundings": [],
+        }
+        try:
+            point, objective = self._judge_solver()
+            self._judge_clustering(objective)
+            self._judge_rounding(point, seeded(seed, "trial"))
+        except Broken as broken:
+            self.checks.append(broken.check)
+        self.row |= {
+            "checks": len(self.checks),
+            "verdict": worst(check.verdict for check in self.checks),
+            "open_checks": [c._asdict() for c in self.checks if c.verdict != Verdict.PASSED],
+        }
 
-    return {
-        "seed": seed,
-        "n": graph.n,
-        "m": graph.m,
-        "lp_optimum": list(truth.lp_optimum),
-        "optimum": list(truth.optimum),
-        "objective": round(objective, 6),
-        "cost": result.cost,
-        "roundings": roundings,
-        "checks": len(checks),
-        "verdict": worst(check.verdict for check in checks),
-        "open_checks": [check._asdict() for check in checks if check.verdict != Verdict.PASSED],
-    }
+    def _judge_solver(self) -> tuple[Point | None, float]:
+        """The first seed's point, if all are feasible, and its objective."""
+        claims = [self._subject.solve(self._graph, seed) for seed in self._seeds]
+        points = [judged(self._graph, claim.point) for claim in claims]
+        for claim, point in zip(claims, points, strict=True):
+            self.checks += solution.check_feasibility(
+                point, claim.promise.atoms, claim.promise.delta
+            )
+        is_feasible = worst(check.verdict for check in self.checks) == Verdict.PASSED
+        for claim, point in zip(claims, points, strict=True):
+            self.checks += solution.check_objective(point, claim.objective, self._truth.lp_optimum)
+        mean, epsilon = fmean(point.objective for point in points), self._subject.epsilon
+        self.checks.append(solution.check_approximation(mean, self._truth.optimum, epsilon))
+        self.row["objective"] = round(mean, 6)
+        self.row["sampled"] = all(claim.promise.is_sampled for claim in claims)
+        return claims[0].point if is_feasible else None, points[0].objective
+
+    def _judge_clustering(self, objective: float) -> None:
+        subject, optimum = self._subject, self._truth.optimum
+        result = subject.cluster(self._graph, self._seeds[0])
+        if result is None:
+            return
+        cost, honest = solution.check_reported_cost(self._graph.edges, result.labels, result.cost)
+        self.checks += [honest, solution.check_cost(cost, optimum, subject.ratio, subject.epsilon)]
+        if result.lp_objective is not None:
+            self.checks += solution.check_rounded_point(
+                cost, result.lp_objective, objective, subject.ratio
+            )
+        if result.lower_bound is not None:
+            self.checks.append(solution.check_bound(result.lower_bound, cost, optimum))
+        if result.estimated_cost_interval is not None:
+            self.checks.append(
+                solution.check_estimate(Interval(*result.estimated_cost_interval), cost)
+            )
+        self.row["cost"] = cost
+
+    def _judge_rounding(self, solved: Point | None, rng: Generator) -> None:
+        graph, truth = self._graph, self._truth
+        points = [("solver", solved)] if solved else []
+        points.append(("LP optimum", truth.point))
+        if graph.n:
+            drawn = [random_point(adjacency_of(graph), truth.labels, rng) for _ in range(2)]
+            points += [("random", each) for each in (*drawn, blurred_point(truth.labels, rng))]
+        for kind, point in points:
+            claimed, rounded = judge_rounding(graph, point, self._subject, rng)
+            self.checks += rounded.checks
+            self.row["roundings"].append(
+                {
+                    "point": kind,
+                    "objective": round(claimed.objective, 4),
+                    "rounded": round(rounded.expected_cost, 4),
+                    "exact": rounded.is_exact,
+                    "fractional_share": round(claimed.fractional_share, 4),
+                }
+            )
+
+
+def judge_rounding(
+    graph: Graph, point: Point, subject: Subject, rng: Generator
+) -> tuple[FractionalClustering, Rounded]:
+    claimed, draw = judged(graph, point), subject.drawer(graph, point, rng)
+    if isinstance(subject.rounding, PlugIn):
+        return claimed, check_any_rounding(claimed, draw, subject.ratio)
+    return claimed, check_rule(claimed, draw, subject.rounding, subject.ratio, rng)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.random import Generator
 
 from solvers.mwu.parameters import Parameters
 from solvers.rounding.rules import RULES, Rule
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.seeds import seeded
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -32,7 +32,7 @@ class Request:
         check_choice("rounding", rule, RULES)
         if not isinstance(seed, Integral) or seed < 0:
             raise ValueError(f"the seed must be an integer >= 0, not {seed!r}")
-        rng = np.random.default_rng(seed)
+        rng = seeded(int(seed), "solver")
         return cls(Parameters.from_epsilon(epsilon), rng, Deadline(time_limit), RULES[rule])
 
 

@@ -9,6 +9,7 @@ from solvers.model.results import Clustering, LPSolution
 from solvers.model.sketch import Sketch
 from solvers.mwu.solve import Solved, solve_cluster_lp
 from solvers.rounding.mixture import best_of
+from solvers.sublinear.estimate import estimate_cost
 from solvers.sublinear.full_cost import cost_by_queries, objective_by_queries
 from solvers.sublinear.landmarks import sample_sketch
 from solvers.sublinear.rounding import draw_by_queries
@@ -34,11 +35,18 @@ def cluster(graph: Graph | GraphQueries, request: Request) -> Clustering:
         queries, sketch, solved.point, request.params.roundings, request.rng, request.rule
     )
     labels = best_of(draws, solved.point, sketch.cost_shares)
+    if sketch.is_whole:
+        estimate = float(sketch.cost_shares(labels).sum())
+        interval = estimate, estimate
+    else:
+        count = request.params.estimate_size(queries.n)
+        estimate, interval = estimate_cost(queries, sketch.degrees, labels, count, request.rng)
     return Clustering(
         names_of(source),
         labels,
         partial(cost_by_queries, source, labels),
         partial(objective_by_queries, source, solved.point),
-        estimated_cost=max(0.0, float(sketch.cost_shares(labels).sum())),
+        estimated_cost=estimate,
+        estimated_cost_interval=interval,
         queries=queries.count,
     )

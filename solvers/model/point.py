@@ -39,6 +39,7 @@ class Promise(NamedTuple):
 
     atoms: Ints  # each vertex's atom; no set splits one
     delta: float  # no nonzero coordinate is smaller
+    is_sampled: bool = False  # whether some neighbour lists stayed unread
 
 
 @kernel

@@ -45,7 +45,8 @@ class Clustering:
         lower_bound: No clustering costs less. Past `certified_bound` it is the solver's word, and
             may rest on HiGHS's floating-point tolerances.
         certified_bound: The part of that bound which `certificate` proves, in integers.
-        estimated_cost: What the sublinear method makes of the cost, from its samples.
+        estimated_cost: The sublinear method's unbiased estimate of the cost.
+        estimated_cost_interval: It holds the cost, except in one run in a million.
         queries: How many queries the sublinear method made.
     """
 
@@ -57,6 +58,7 @@ class Clustering:
     lower_bound: int | None = None
     certified_bound: int | None = None
     estimated_cost: float | None = None
+    estimated_cost_interval: tuple[float, float] | None = None
     queries: int | None = None
     _certificate: Certificate | Callable[[], Certificate] | None = None
 

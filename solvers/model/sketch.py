@@ -63,6 +63,6 @@ def degrees_inside(sketch: Sketch, labels: Ints) -> Floats:
     for vertex in range(n):
         label = labels[vertex]
         if sketch.masses[vertex] == 0 and mass[label] > 0:
-            estimate = sampled[vertex] * (size[label] - 1) / mass[label]
-            counted[vertex] = min(estimate, sketch.degrees[vertex])
+            # It may exceed the degree. Cutting it off there would make every sum too small.
+            counted[vertex] = sampled[vertex] * (size[label] - 1) / mass[label]
     return counted

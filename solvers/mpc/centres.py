@@ -15,6 +15,7 @@ from solvers.precluster.admissible import atom_candidates
 from solvers.precluster.preclustering import Preclustering
 from solvers.runtime.arrays import Floats, Ints, Rows
 from solvers.runtime.randomness import new_stream
+from solvers.runtime.seeds import seeded
 
 
 class Site(NamedTuple):
@@ -52,7 +53,7 @@ def search_site(
 
     An infinite price marks a node that is out of play.
     """
-    rng = np.random.default_rng(seed)
+    rng = seeded(seed, "centres")
     if centres is None:
         centres = np.flatnonzero(rng.random(len(prices)) < site.chances)
     workspace, prices = Workspace.for_lp(site.lp), np.require(prices, requirements="W")

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from itertools import count
 from typing import TYPE_CHECKING, Any, NewType, TypeVar
 
@@ -57,7 +58,8 @@ class Machines:
     ) -> list[Any]:
         """Dask sends a task to its data, so held results must be spread, or one worker gets all."""
         calls: list[Any] = [
-            (partial(_execute, task, next(self._numbers)), *each) for each in arguments
+            (partial(_execute, task.__module__, task.__name__, next(self._numbers)), *each)
+            for each in arguments
         ]
         if not self._client:
             return [execute(*given) for execute, *given in calls]
@@ -86,7 +88,9 @@ class Machines:
         )
 
 
-def _execute(task: Callable[..., Any], number: int, *arguments: Any) -> _Held:
+def _execute(module: str, name: str, number: int, *arguments: Any) -> _Held:
+    """A task travels by name: a pickled kernel would lose its cache, and compile on each worker."""
+    task = getattr(import_module(module), name)
     value = task(*(each.value if isinstance(each, _Held) else each for each in arguments))
     inputs = tuple(
         (each.number, _words(each.value)) for each in arguments if isinstance(each, _Held)

@@ -1,19 +1,21 @@
 """The paper's GenerateCluster: one small-ratio cluster by sampled marginals, in chunks.
 
 A sample S of the cluster T gives d(v, T) as about |T| d(v, S) / |S|. Where the paper enumerates
-all possible samples, we guess that the cluster is the root's neighbourhood, and after each chunk
-take as S the guides that are in T by then.
+all possible samples, we guess that the cluster is the root's neighbourhood, or what that shares with
+a random neighbour's, and after each chunk take as S the guides that are in T by then.
 """
 
+from solvers.model.graph import row_holds
 from solvers.mwu.covering import CoveringLP, gain_of
 from solvers.mwu.search import BARRED, MEMBER, SEEN, TOUCHED, UNSEEN, Workspace
 from solvers.precluster.admissible import degree_similar
 from solvers.runtime.arrays import Bools, Floats, Words
 from solvers.runtime.kernel import at, lean_kernel
-from solvers.runtime.randomness import shuffle
+from solvers.runtime.randomness import below, shuffle, uniform
 
 CHUNKS = 8
-_PRICED_PASSES = 2
+_MOST_PRICED_PASSES = 8
+_SETTLED = 0.01  # A pass that moves less than this share of T is the last.
 
 
 @lean_kernel
@@ -36,17 +38,24 @@ def generate_cluster(
             _touch(node, work)
             work.atom_edges[node] = lp.atom_edges[slot] if atom_size else 0.0
 
-    singles, sample = 0, 0.0
+    singles, sample, is_narrow = 0, 0.0, uniform(stream) < 0.5
     if not atom_size:
         for node in work.touched[: work.counts[TOUCHED]]:
             if degree_similar(lp.degrees[root], lp.degrees[node], similarity):
                 singles, sample = singles + 1, sample + _flip(lp, node, 1, True, taken, work)
         _bar_inadmissible(lp, root, singles / max(sample, 1.0), similarity, work)
+        partner = _random_guide(lp, work, stream) if is_narrow else root
+        for node in work.touched[1 : work.counts[TOUCHED] if partner != root else 1]:
+            is_shared = node == partner or row_holds(lp.links, partner, node)
+            if work.status[node] == MEMBER and not is_shared:
+                singles, sample = singles - 1, sample + _flip(lp, node, -1, False, taken, work)
 
     candidates = work.touched[1 : work.counts[TOUCHED]]
     shuffle(stream, candidates)
     # A first pass without prices finds the dense part; a neighbourhood alone would not pay them.
-    for pass_number in range(1 + _PRICED_PASSES):
+    # A narrow guess skips that pass, in which a tie can carry T away from the root.
+    for pass_number in range(int(is_narrow), 1 + _MOST_PRICED_PASSES):
+        moved = 0
         for chunk in range(CHUNKS):
             flips = 0
             for node in candidates[chunk::CHUNKS]:
@@ -62,6 +71,9 @@ def generate_cluster(
             for node in work.listed[:flips]:
                 sign = -1 if work.status[node] == MEMBER else 1
                 singles, sample = singles + sign, sample + _flip(lp, node, sign, False, taken, work)
+            moved += flips
+        if pass_number and moved <= _SETTLED * singles:
+            break
 
     count = 0
     for has_list in (
@@ -76,6 +88,17 @@ def generate_cluster(
     for node in work.touched[: work.counts[TOUCHED]]:
         work.status[node], work.edges_in[node], work.atom_edges[node] = UNSEEN, 0.0, 0.0
     return count, gain_of(lp, work.members[:count], work.marks)
+
+
+@lean_kernel
+def _random_guide(lp: CoveringLP, work: Workspace, stream: Words) -> int:
+    """A member of T whose list is known; the root if there is none."""
+    chosen, count = work.touched[0], 0
+    for node in work.touched[: work.counts[TOUCHED]]:
+        if work.status[node] == MEMBER and lp.guides[node] > 0:
+            count += 1
+            chosen = node if below(stream, count) == 0 else chosen
+    return chosen
 
 
 @lean_kernel

@@ -11,6 +11,8 @@ from solvers.precluster.preclustering import Preclustering
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows
 from solvers.runtime.kernel import at, lean_kernel
 
+_ROUNDING_ERROR = 1e-9
+
 
 class CoveringLP(NamedTuple):
     """cover(S) = cost(S) + d_cross(S) = 1.5 d_cross(S) - gain(S).
@@ -84,12 +86,17 @@ def prices_at(cross: Floats, weights: Floats) -> Floats:
 
 @lean_kernel
 def gain_of(lp: CoveringLP, nodes: Ints, marks: Bools) -> float:
-    """gain(S), with the density among singletons taken from the judges. Leaves `marks` clear."""
-    singles, atom_size = 0, 0.0
+    """gain(S), with the density among singletons taken from the judges. Leaves `marks` clear.
+
+    All degrees are known. Where the judges' are not typical of S, a regression of their degrees
+    inside S on their degrees corrects for that.
+    """
+    singles, atom_size, all_degrees = 0, 0.0, 0.0
     for node in nodes:
         marks[node] = True
         singles += lp.sizes[node] == 1
-    atom_edges = degree_sum = mass = 0.0
+        all_degrees += lp.degrees[node] * (lp.sizes[node] == 1)
+    atom_edges = inside_sum = mass = offsets = squares = products = 0.0
     for node in nodes:
         first, last = lp.links.starts[node], lp.links.starts[node + 1]
         if lp.sizes[node] > 1:
@@ -97,13 +104,20 @@ def gain_of(lp: CoveringLP, nodes: Ints, marks: Bools) -> float:
             for slot in range(first, last):
                 atom_edges += lp.atom_edges[slot] * marks[lp.links.items[slot]]
         elif lp.judges[node]:
-            inside = 0
+            inside, weight = 0, lp.judges[node]
             for other in lp.links.items[first:last]:
                 inside += marks[at(other)]
-            degree_sum += lp.judges[node] * inside
-            mass += lp.judges[node]
+            offset = lp.degrees[node] - all_degrees / singles
+            inside_sum, mass = inside_sum + weight * inside, mass + weight
+            offsets, squares = offsets + weight * offset, squares + weight * offset**2
+            products += weight * offset * inside
     for node in nodes:
         marks[node] = False
+    if abs(offsets) > _ROUNDING_ERROR * all_degrees:
+        spread = max(squares - offsets**2 / mass, _ROUNDING_ERROR)
+        inside_sum -= offsets * min(
+            1.0, max(0.0, (products - offsets * inside_sum / mass) / spread)
+        )
     if mass > 0:
-        degree_sum *= singles / mass
-    return 2 * atom_edges - atom_size * singles + degree_sum - singles * (singles - 1) / 2
+        inside_sum *= singles / mass
+    return 2 * atom_edges - atom_size * singles + inside_sum - singles * (singles - 1) / 2

@@ -24,6 +24,7 @@ class QueueFinder:
         self._by_sampling = needs_sampling(lp)
         self._root_chances = root_chances(lp, params)
         self._recent = RecentSets(params.memory)
+        self.refreshes = np.zeros(len(lp.sizes), np.int8)  # of each root, in the last round
 
     def __call__(self, weights: Floats) -> Family:
         chances = self._root_chances.copy()
@@ -31,6 +32,7 @@ class QueueFinder:
             known = self._recent.family.sets.items
             chances[known[self._by_sampling[known]]] *= self._params.known_root_share
         roots = np.flatnonzero(self._rng.random(len(weights)) < chances)
+        self.refreshes[:] = 0
         found, chosen = _drain_queue(
             self._lp,
             weights,
@@ -41,6 +43,7 @@ class QueueFinder:
             self._params.similarity,
             self._params.refresh_share,
             max(self._params.least_work, self._params.refresh_work * len(self._lp.links.items)),
+            self.refreshes,
             self._work,
             new_stream(self._rng),
         )
@@ -90,11 +93,12 @@ def _drain_queue(
     similarity: float,
     refresh_share: float,
     refresh_budget: int,
+    refreshes: Ints,
     work: Workspace,
     stream: Words,
 ) -> tuple[Family, Ints]:
     """Every set that entered the queue, and the positions of those that joined the family."""
-    taken, refreshed = np.zeros(len(weights), np.bool_), np.zeros(len(weights), np.bool_)
+    taken = np.zeros(len(weights), np.bool_)
     starts, items, gains = list(recent.sets.starts), list(recent.sets.items), list(recent.gains)
     queue, chosen = [(0.0, 0)][:0], [0][:0]
     for index in range(len(gains)):
@@ -126,9 +130,11 @@ def _drain_queue(
                 continue
             root = work.members[0]
             shrunk = lost <= refresh_share * weight and root == items[starts[index]]
-            if count < 2 or refresh_budget <= 0 or (refreshed[root] and not shrunk):
+            # A sampled search can drift away from its root, which is then all that is left.
+            least = 1 if by_sampling[root] and not shrunk else 2
+            if count < least or refresh_budget <= 0 or (refreshes[root] > 0 and not shrunk):
                 continue
-            refreshed[root] |= not shrunk
+            refreshes[root] += not shrunk
             for node in work.members[:count]:
                 refresh_budget -= lp.links.starts[node + 1] - lp.links.starts[node]
 

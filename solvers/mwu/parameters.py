@@ -14,11 +14,11 @@ class Parameters:
     similarity: float  # the epsilon of an epsilon-similar preclustering
     rounds: int
     last_step: float
+    known_root_share: float  # the root rate's factor inside a recent set that came from samples
     first_step: float = 0.08
     family_mass: float = 0.75  # the share of the weight that R is steered to cover
     root_rate: float = 0.5  # a vertex becomes a root with probability root_rate / d(v) ...
     least_roots: int = 16  # ... raised until a round expects this many
-    known_root_share: float = 0.05  # the rate's factor inside a recent set that came from samples
     refresh_share: float = 0.1  # a queued cluster that lost more is searched for again
     refresh_work: int = 4  # list entries that a round may refresh, for each link of the graph
     least_work: int = 400_000  # list entries that a round may always spend
@@ -39,7 +39,10 @@ class Parameters:
             looseness=min(0.3, 3 * epsilon),
             similarity=min(0.1, epsilon / 2),
             rounds=max(24, math.ceil(9 / epsilon)),
-            last_step=min(0.04, epsilon / 10),
+            # A node's coverage is off by its weight's drift over step x rounds, so that product
+            # must grow as epsilon falls.
+            last_step=min(0.04, max(epsilon / 10, math.sqrt(epsilon / 1000))),
+            known_root_share=min(1.0, max(0.05, 0.0005 / epsilon**2)),
         )
 
     @property
@@ -57,8 +60,13 @@ class Parameters:
         return sorted(found, reverse=True)
 
     def sample_size(self, n: int) -> int:
-        """Queries for each vertex in the sublinear model."""
-        return max(64, math.ceil(math.log2(n + 1) / self.epsilon))
+        """Queries for each vertex in the sublinear model. Its error falls like 1 / sqrt(size)."""
+        per_bit = max(1 / self.epsilon, 0.1 / self.epsilon**2)
+        return max(64, math.ceil(math.log2(n + 1) * per_bit))
+
+    def estimate_size(self, n: int) -> int:
+        """Queries for the estimate of the result's cost."""
+        return min(n * self.sample_size(n) // 4, 2**18)
 
     def step(self, round_number: int) -> float:
         """Falls geometrically over the first 60% of the rounds, then stays."""

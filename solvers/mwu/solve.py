@@ -32,7 +32,8 @@ def solve_cluster_lp(
     point = as_point(
         trim_to_partition(lp, family, uses, params.capacities(rounds)), settled, open_atoms
     )
-    return Solved(point, Promise(preclustering.labels, params.delta), settled.items)
+    promise = Promise(preclustering.labels, params.delta, not sketch.is_whole)
+    return Solved(point, promise, settled.items)
 
 
 def average_rounds(

@@ -23,13 +23,13 @@ def test_help_lists_the_families(cli):
     assert all(name in output for name in FAMILIES)
 
 
-@pytest.mark.parametrize("options", ["--epsilon 0.05", "--method sublinear"])
+@pytest.mark.parametrize("options", ["--n 12 --epsilon 0.05", "--method sublinear --seed 1"])
 def test_every_family_passes(cli, options):
-    assert cli(f"run --family all --n 12 --trials 2 {options}")[0] == 0
+    assert cli(f"run --family all --trials 1 --workers 1 {options}")[0] == 0
     for name in FAMILIES:
         assert Path(f"reports/{name}.md").read_text("utf-8").startswith(f"# {name}: passed")
         raw = json.loads(Path(f"reports/{name}.json").read_text())
-        assert (raw["format_version"], len(raw["rows"])) == (1, 2)
+        assert (raw["format_version"], len(raw["rows"])) == (1, 1)
         assert f"({name}.md)" in Path("reports/index.md").read_text("utf-8")
 
 

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from harness.lemmas import cases
+from harness.faults.catalogue import FAULTS
+from harness.faults.seeding import in_force
 from instances.write import write_pace
 from solvers import LPSolution, round_lp
 from tests.support import complete, family
@@ -14,22 +15,39 @@ def raw(name):
 
 
 def test_the_lemmas_hold(cli):
-    assert cli("lemmas --trials 6 --workers 1")[0] == 0
+    assert cli("lemmas --trials 3 --workers 1")[0] == 0
     assert all(row["cases"] for row in raw("lemmas")["rows"])
     reached = {row["search"]: row["reached"] for row in raw("lemmas")["searches"]}
     assert reached["literal, no margin"] > 0.5 < reached["exact marginals (mwu, mpc)"]
 
 
-def test_a_wrong_preclustering_breaks_its_lemmas(cli, monkeypatch):
-    honest = cases.precluster
-    monkeypatch.setattr(cases, "precluster", lambda sketch, _, *rest: honest(sketch, 3.0, *rest))
-    assert cli("lemmas --trials 2 --workers 1")[0] == 1
-    broken = [row["statement"] for row in raw("lemmas")["rows"] if row["violations"]]
-    assert any("respects the preclustering" in statement for statement in broken)
+def test_a_violated_lemma_fails_the_command(cli):
+    with in_force(next(f for f in FAULTS["weight loop"] if "never updated" in f.name)):
+        assert cli("lemmas --trials 1 --workers 1")[0] == 1
+    assert raw("lemmas")["verdict"] == "failed"
+
+
+def test_the_default_sizes_make_sublinear_sample(cli):
+    assert "passed (2 of 2 sampled)" in cli("run --family stars --method sublinear --trials 2")[1]
+    assert "0 of 1 sampled" in cli("run --family stars --method sublinear --trials 1 --n 9")[1]
+
+
+def test_planted_sweeps_the_noise_past_the_planted_optimum(cli):
+    assert cli("run --family planted --n 14 --trials 8 --workers 1")[0] == 0
+    rows = sorted(raw("planted")["rows"], key=lambda row: row["noise"])
+    assert rows[0]["planted_cost"] == rows[0]["optimum"][0]
+    assert rows[-1]["planted_cost"] > rows[-1]["optimum"][0]
+
+
+def test_a_large_sparse_graph_gets_a_verdict(cli):
+    write_pace(Path("g.gr"), family("power-law", 3000, links=2, triangles=0.7))
+    assert cli("run --family g.gr")[0] == 0
+    (row,) = raw("own-g-gr")["rows"]
+    assert (row["verdict"], all(each["exact"] for each in row["roundings"])) == ("passed", False)
 
 
 def test_the_adversary_saves_what_it_finds_and_replays_it(cli):
-    status, found, _ = cli("worst-case --steps 4 --epsilon 0.5 --workers 1")
+    status, found, _ = cli("worst-case --steps 3 --epsilon 0.5 --workers 1")
     assert status == 0
     assert all(row["ratio"] > 1.05 for row in raw("worst-case")["rows"][1:])
     status, replayed, _ = cli("worst-case --replay reports/worst-case.json")

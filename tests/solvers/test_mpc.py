@@ -46,9 +46,9 @@ def client():
 @example(Graph.from_edges(1, []))
 @example(complete(7))
 def test_solutions_are_feasible_and_near_the_optimum(graph):
-    claim = Subject("mpc", 0.1).solve(graph, 0)
+    claim = Subject.of("mpc", 0.1).solve(graph, 0)
     point = judged(graph, claim.point)
-    assert {c.verdict for c in check_feasibility(point, claim.atoms, claim.delta)} == {"passed"}
+    assert {c.verdict for c in check_feasibility(point, *claim.promise[:2])} == {"passed"}
     assert claim.objective == pytest.approx(point.objective)
     assert claim.objective <= 1.1 * brute_force_optimum(graph) + 1e-9
     result = cluster(graph, "mpc", 0.5)

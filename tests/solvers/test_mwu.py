@@ -14,7 +14,7 @@ from solvers.mwu.family import QueueFinder
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.weights import weight_rounds
 from solvers.precluster.preclustering import precluster
-from tests.support import brute_force_optimum, complete, cost_of, family, graphs
+from tests.support import brute_force_optimum, complete, cost_of, cost_of_arcs, family, graphs
 
 
 @given(graphs(8))
@@ -23,9 +23,9 @@ from tests.support import brute_force_optimum, complete, cost_of, family, graphs
 @example(Graph.from_edges(6, []))
 @example(complete(8))
 def test_solutions_are_feasible_and_near_the_optimum(graph):
-    claim = Subject("mwu", 0.1).solve(graph, 0)
+    claim = Subject.of("mwu", 0.1).solve(graph, 0)
     point = judged(graph, claim.point)
-    assert {c.verdict for c in check_feasibility(point, claim.atoms, claim.delta)} == {"passed"}
+    assert {c.verdict for c in check_feasibility(point, *claim.promise[:2])} == {"passed"}
     assert claim.objective == pytest.approx(point.objective)
     assert claim.objective <= 1.1 * brute_force_optimum(graph) + 1e-9
     result = cluster(graph, "mwu")
@@ -71,3 +71,8 @@ def test_a_run_cut_short_still_gives_a_clustering():
     graph = family("planted", 200)
     result = cluster(graph, "mwu", time_limit=1e-9)
     assert result.cost == cost_of(graph, result.labels)
+
+
+def test_a_ring_at_the_least_epsilon_that_the_docs_claim():
+    graph = family("ring", 580, reach=20, noise=0)
+    assert solve_lp(graph, "mwu", 0.005).objective <= 1.005 * cost_of_arcs(580, 20)

@@ -10,6 +10,7 @@ from solvers.model.costs import set_gains
 from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
 from solvers.model.queries import CountedQueries, as_queries
+from solvers.model.results import promise_of
 from solvers.model.sketch import Sketch, degrees_inside
 from solvers.mwu.covering import gain_of, reduce_to_covering
 from solvers.precluster.preclustering import precluster
@@ -17,7 +18,7 @@ from solvers.rounding.rules import PAPER
 from solvers.runtime.arrays import Rows
 from solvers.sublinear.landmarks import sample_sketch
 from solvers.sublinear.rounding import pivot_by_queries
-from tests.support import cost_of, family
+from tests.support import cost_of, cost_of_arcs, family
 
 
 def sketched(source, size=120):
@@ -143,3 +144,34 @@ def test_unread_pivots_ask_for_their_edges(is_edge, chance):
     labels = pivot_by_queries(queries, unread, point, np.random.default_rng(0), PAPER)
     assert queries.count == 2000
     assert (labels[::2] == labels[1::2]).mean() == pytest.approx(chance, abs=0.04)
+
+
+def test_the_sample_does_not_redraw_the_users_numbers():
+    points = np.random.default_rng(0).random(3000)
+    graph = Graph.from_edges(3000, np.argwhere(abs(points[:, None] - points) < 0.07))
+    intervals = cost_of(graph, (10 * points).astype(int))
+    assert cluster(graph, "sublinear", seed=0).cost <= 1.1 * intervals
+
+
+def test_a_dense_ring_is_within_epsilon_from_a_sample():
+    graph = family("ring", 12_000, reach=400, noise=0)
+    solutions = [solve_lp(graph, "sublinear", 0.05, seed) for seed in range(2)]
+    assert all(promise_of(lp).is_sampled for lp in solutions)
+    assert np.mean([lp.objective for lp in solutions]) <= 1.05 * cost_of_arcs(12_000, 400)
+
+
+@pytest.mark.parametrize("strays", [0, 500, 5000])
+def test_the_estimate_is_unbiased_on_near_cliques(strays):
+    rng, cliques = np.random.default_rng(0), family("planted", 2000, size=500, noise=0).edges
+    edges = [cliques[rng.random(len(cliques)) < 0.995], rng.integers(2000, size=(strays, 2))]
+    graph = Graph.from_edges(2000, np.vstack(edges))
+    results = [cluster(graph, "sublinear", seed=seed) for seed in range(6)]
+    assert np.mean([r.estimated_cost / r.cost for r in results]) == pytest.approx(1, abs=0.05)
+    for result in results:
+        low, high = result.estimated_cost_interval
+        assert 0.6 * result.cost < low <= result.cost <= high < 1.5 * result.cost
+
+
+def test_a_whole_graphs_estimate_is_its_cost():
+    result = cluster(family("gnp", 30), "sublinear")
+    assert result.estimated_cost_interval == (result.cost, result.cost)

@@ -1,0 +1,53 @@
+"""Every family, through the checks of `run`, for each of the paper's methods."""
+
+from contextlib import closing
+from pathlib import Path
+
+from harness.bench.tools import Findings, Row, Target
+from harness.judge.verdicts import Verdict
+from harness.process.console import tracked
+from harness.process.workers import Spreader
+from harness.reports.index import family_figures
+from harness.verify.subject import Subject
+from harness.verify.sweep import Sweep
+
+_EPSILONS = {"mwu": (0.1, 0.05, 0.02), "sublinear": (0.1, 0.05, 0.02), "mpc": (0.1, 0.05)}
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    subjects = [Subject.of(method, each) for method, listed in _EPSILONS.items() for each in listed]
+    sweeps = [sweep for subject in subjects for sweep in Sweep("all", subject).each_family()]
+    with closing(Spreader()) as spreader:
+        trials = [
+            (sweep, list(spreader.map(sweep.trial, sweep.seeds)))
+            for sweep in tracked(sweeps, len(sweeps), "sweeps")
+        ]
+    totals = [
+        _row(subject, [row for sweep, rows in trials if sweep.subject == subject for row in rows])
+        for subject in subjects
+    ]
+    passed, instances = (sum(row[key] for row in totals) for key in ("passed", "instances"))
+    return Findings(
+        f"{passed:,} of {instances:,} instances pass every check",
+        "Each row is `run --family all` with that method and ε, at the default sizes. Where "
+        "`sublinear` samples no instance, each graph that it would sample is too large for the "
+        "judge, and the row tests `mwu` alone.",
+        [
+            Target(f"{row['method']}, ε = {row['ε']}: passed", row["passed"], "≥", row["instances"])
+            for row in totals
+        ],
+        {
+            "Methods": totals,
+            "Families": [{"family": s.name, **_row(s.subject, rows)} for s, rows in trials],
+        },
+    )
+
+
+def _row(subject: Subject, rows: list[Row]) -> Row:
+    passed = sum(row["verdict"] == Verdict.PASSED for row in rows)
+    return {
+        "method": subject.method,
+        "ε": subject.epsilon,
+        "passed": passed,
+        **family_figures(rows),
+    }

@@ -1,0 +1,1 @@
+"""Faults put into the solvers on purpose, to see which check notices."""

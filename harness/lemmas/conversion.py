@@ -1,0 +1,67 @@
+"""From a cover of the atoms back to a point of the cluster LP."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from harness.lemmas.cases import Case, Lemma
+from solvers.mpc.machines import Machines
+from solvers.mpc.repair import trim_in_parallel
+from solvers.mwu.family import QueueFinder
+from solvers.mwu.repair import Packing, as_point, trim_to_partition
+from solvers.mwu.sets import Family
+from solvers.mwu.solve import average_rounds
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.deadline import Deadline
+
+
+def _in_sequence(case: Case, sets: Rows, uses: Ints, capacity: int) -> Packing:
+    return trim_to_partition(case.small.lp, Family(sets, np.zeros(sets.height)), uses, [capacity])
+
+
+def _in_rounds(case: Case, sets: Rows, uses: Ints, capacity: int) -> Packing:
+    return trim_in_parallel(Machines(), 3, sets, uses, len(case.small.lp.sizes), capacity)
+
+
+def _conversion(convert: Callable[[Case, Rows, Ints, int], Packing], case: Case) -> Iterator[float]:
+    """On random covers by the clusters of an optimum and by pairs of open atoms."""
+    small, rng, nodes = case.small, case.rng, len(case.small.lp.sizes)
+    leaders = small.open_atoms.items[small.open_atoms.starts[:-1]]
+    clusters = [each for each in Rows.from_labels(case.truth.labels[leaders]).each() if len(each)]
+    for capacity in rng.integers(1, 9, 3 if nodes else 0).tolist():
+        sets = Rows.from_lists([*clusters, *map(np.unique, rng.integers(nodes, size=(4, 2)))])
+        uses = np.append(np.full(len(clusters), capacity), rng.integers(1, capacity + 1, 4))
+        kept = np.arange(sets.height) if rng.random() < 0.5 else rng.permutation(sets.height)
+        sets, uses = sets.take(kept), uses[kept]
+        point = as_point(convert(case, sets, uses, capacity), small.settled, small.open_atoms)
+        before = small.covers(small.members(sets.expand(small.open_atoms))) @ uses / capacity
+        before += small.covers(small.members(small.settled)).sum()
+        members = small.members(point.sets)
+        yield min(
+            before - small.covers(members) @ point.weights,
+            point.weights.min() - 1 / capacity,
+            -abs(point.weights @ members - 1).max(),
+        )
+
+
+def _cheapest_scaling(case: Case) -> Iterator[float]:
+    hubs, params = case.hubs, case.params
+    finder = QueueFinder(hubs.lp, params, case.rng)
+    family, uses, rounds = average_rounds(hubs.lp.cross, finder, params, Deadline())
+
+    def objective(capacities: list[int]) -> float:
+        packing = trim_to_partition(hubs.lp, family, uses, capacities)
+        point = as_point(packing, hubs.settled, hubs.open_atoms)
+        return float(hubs.costs(hubs.members(point.sets)) @ point.weights)
+
+    capacities = params.capacities(rounds)
+    yield min(objective([each]) for each in capacities) - objective(capacities)
+
+
+_PROMISE = "gives mass 1 and z ≥ Δ, and does not raise cover(z)"
+LEMMAS = [
+    Lemma(f"The conversion {_PROMISE}", partial(_conversion, _in_sequence)),
+    Lemma(f"MPC: the conversion {_PROMISE}", partial(_conversion, _in_rounds)),
+    Lemma("The conversion keeps the cheapest of its scalings", _cheapest_scaling),
+]

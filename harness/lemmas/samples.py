@@ -1,0 +1,134 @@
+"""The sublinear model's estimators, on graphs most of whose lists stay unread."""
+
+import math
+from collections.abc import Iterator
+from statistics import fmean
+
+import numpy as np
+
+from harness.lemmas.cases import SAMPLE, Case, Lemma
+from harness.lemmas.searches import CHUNKS, searched
+from harness.lemmas.structure import missed_candidates
+from instances import ImplicitPlanted
+from solvers.api.request import Request
+from solvers.model.queries import CountedQueries, as_queries
+from solvers.model.sketch import degrees_inside
+from solvers.mwu.covering import gain_of
+from solvers.mwu.parameters import Parameters
+from solvers.runtime.arrays import Rows
+from solvers.sublinear.estimate import estimate_cost
+from solvers.sublinear.landmarks import sample_sketch
+
+_FINE_EPSILON = 0.04
+_ESTIMATE_QUERIES = 200_000
+
+
+def _few_queries(case: Case) -> Iterator[float]:
+    dense = case.dense
+    yield 1.5 - len(dense.sketch.lists.items) / (dense.graph.n * SAMPLE)
+
+
+def _independent_landmarks(case: Case) -> Iterator[float]:
+    """A user may have placed the vertices by these very numbers."""
+    queries = CountedQueries(as_queries(case.dense.graph))
+    sketch = sample_sketch(queries, SAMPLE, Request.of(0.1, case.seed).rng)
+    places = np.random.default_rng(case.seed).random(queries.n)[sketch.masses > 0]
+    yield 6 / math.sqrt(12 * len(places)) - abs(places.mean() - 0.5)
+
+
+def _degrees_inside(case: Case) -> Iterator[float]:
+    dense = case.dense
+    labels = case.rng.integers(2, size=dense.graph.n)
+    exact = (dense.adjacent * np.equal.outer(labels, labels)).sum() - dense.graph.n
+    yield 0.03 - abs(degrees_inside(dense.sketch, labels).sum() / exact - 1)
+
+
+def _error_follows_epsilon(case: Case) -> Iterator[float]:
+    """On one case in ten, as the graph must be large."""
+    if case.seed % 10:
+        return
+    source = ImplicitPlanted(4096, 2048, noise=0.2, seed=case.seed)
+    size = Parameters.from_epsilon(_FINE_EPSILON).sample_size(source.n)
+    sketch, labels = sample_sketch(CountedQueries(source), size, case.rng), source.planted_labels
+    unread = np.flatnonzero(sketch.masses == 0)[:100]
+    mates = [np.flatnonzero(labels == labels[vertex]) for vertex in unread]
+    exact = [
+        source.is_edge(np.full(2048, v), each).sum() for v, each in zip(unread, mates, strict=True)
+    ]
+    errors = (degrees_inside(sketch, labels)[unread] - exact) / 2048
+    yield 1 - math.sqrt((errors**2).mean()) / (0.4 * _FINE_EPSILON) if len(unread) else -1
+
+
+def _cross_costs(case: Case) -> Iterator[float]:
+    """One sample sees a hundred missing edges, and is off by about 13%."""
+    dense, queries = case.dense, CountedQueries(as_queries(case.dense.graph))
+    labels, is_large = dense.pre.labels, dense.atom_sizes > 100
+    if is_large.any():
+        sketches = (sample_sketch(queries, SAMPLE, case.rng) for _ in range(4))
+        estimate = fmean(2 * each.cost_shares(labels)[is_large].sum() for each in sketches)
+        yield 0.3 - abs(estimate / dense.cross[is_large].sum() - 1)
+
+
+def _candidates(case: Case) -> Iterator[float]:
+    return missed_candidates(case.dense, 0.6)
+
+
+def _set_costs(case: Case) -> Iterator[float]:
+    dense, lp = case.dense, case.dense.lp
+    for root in np.flatnonzero(lp.links.sizes)[:3]:
+        nodes = np.append(lp.links.row(root), np.int32(root))
+        cost = lp.cross[nodes].sum() / 2 - gain_of(lp, nodes, np.zeros(len(lp.sizes), bool))
+        members = dense.members(Rows.from_lists([nodes]).expand(dense.open_atoms))
+        yield 0.08 - abs(cost - dense.costs(members)[0]) / (members @ dense.cross)[0]
+
+
+def _chunks_find_the_cluster(case: Case) -> Iterator[float]:
+    """On the noisy graph, whose clusters have the density 0.75 and so gain half their pairs."""
+    dense, lp = case.dense, case.dense.lp
+    if (dense.atom_sizes == 1).all():
+        roots = np.flatnonzero(lp.guides)[:12]
+        found = dense.members(searched(case, dense, CHUNKS, roots, 0.1 * lp.cross, 0.05))
+        gains = found @ dense.cross / 2 - dense.costs(found)
+        yield gains.max() / (math.comb(300, 2) / 2) - 0.9
+
+
+def _final_estimate(case: Case) -> Iterator[float]:
+    """With fewer pairs inside clusters than edges, and with more."""
+    dense, queries = case.dense, CountedQueries(as_queries(case.dense.graph))
+    near = (dense.adjacent @ dense.adjacent[0] > dense.degrees / 2).astype(np.int64)
+    for labels in (
+        near * case.rng.integers(1, 3, len(near)),
+        near * (case.rng.random(len(near)) < 0.9),
+    ):
+        estimate, (low, high) = estimate_cost(
+            queries, dense.sketch.degrees, labels, _ESTIMATE_QUERIES, case.rng
+        )
+        cost = dense.disagreements(labels).sum() / 2
+        yield min(cost - low, high - cost, 0.1 * cost - abs(estimate - cost)) / cost
+
+
+LEMMAS = [
+    Lemma("Sample: it takes at most 1.5 n s queries", _few_queries),
+    Lemma(
+        "Sample: the landmarks are independent of NumPy's generator with the same seed",
+        _independent_landmarks,
+    ),
+    Lemma("Sample: the estimates of d(v, T) add up to within 3% of their sum", _degrees_inside),
+    Lemma(
+        f"Sample: at ε = {_FINE_EPSILON}, d(v, T)/|T| has a root mean square error of at most 0.4 ε",
+        _error_follows_epsilon,
+    ),
+    Lemma(
+        "Sample: the atoms' d_cross, over four samples, is within 30%, even at density 0.995",
+        _cross_costs,
+    ),
+    Lemma("Sample: a lone vertex adjacent to over 60% of an atom can join it", _candidates),
+    Lemma("Sample: cost(T) is estimated to within 8% of d_cross(T)", _set_costs),
+    Lemma(
+        "Sample: the search in chunks finds 90% of a noisy cluster's gain", _chunks_find_the_cluster
+    ),
+    Lemma(
+        "Sample: the result's cost is estimated to within 10%, and lies in its interval",
+        _final_estimate,
+    ),
+]

@@ -1,0 +1,68 @@
+"""The picture of one family: against the noise where that was swept."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from harness.reports.figures import BLUE, GREEN, GREY, ORANGE, figure, mark_limit
+from harness.reports.ratios import Row, over_optimum, ratio, roundings
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+POINT_KINDS = ("solver", "LP optimum", "random")
+
+
+def plot_family(path: Path, rows: list[Row], epsilon: float, limit: float) -> None:
+    is_swept = len({row.get("noise") for row in rows}) > 1
+    rows = sorted(rows, key=lambda row: over_optimum([row], "objective"))
+    places = [row["noise"] if is_swept else rank for rank, row in enumerate(rows)]
+    with figure(path, 2 + is_swept, (4.2, 3.9) if is_swept else (5.2, 3.9)) as panels:
+        *_, solver, rounding = panels
+        _plot_solver(solver, rows, places, epsilon)
+        _plot_rounding(rounding, rows, is_swept, limit)
+        solver.set(xlabel="instances, by obj / OPT")
+        if is_swept:
+            _plot_planted(panels, rows)
+
+
+def _plot_solver(panel: "Axes", rows: list[Row], places: list[float], epsilon: float) -> None:
+    for label, values, marker, colour, size in (
+        ("LP*", [row["lp_optimum"][0] for row in rows], "v", GREY, 6),
+        ("returned cost", [row["cost"] for row in rows], "x", ORANGE, 6),
+        ("obj", [row["objective"] for row in rows], "o", BLUE, 3),
+    ):
+        levels = [
+            np.nan if value is None else ratio(value, row["optimum"][0])
+            for value, row in zip(values, rows, strict=True)
+        ]
+        if not np.isnan(levels).all():
+            panel.plot(places, levels, marker, color=colour, markersize=size, label=label)
+    mark_limit(panel, 1 + epsilon, "1 + ε, the limit on obj")
+    panel.set(title="The LP solver", ylabel="value / OPT")
+
+
+def _plot_rounding(panel: "Axes", rows: list[Row], is_swept: bool, limit: float) -> None:
+    for kind, colour in reversed(list(zip(POINT_KINDS, (BLUE, GREEN, ORANGE), strict=True))):
+        points = [
+            (row["noise"] if is_swept else each["fractional_share"], each["ratio"])
+            for row in rows
+            for each in roundings([row], kind)
+        ]
+        places, ratios = [p[0] for p in points], [p[1] for p in points]
+        panel.plot(places, ratios, "o", color=colour, markersize=4, alpha=0.7, label=kind)
+    mark_limit(panel, limit, f"limit {limit}")
+    panel.set(title="The rounding, by kind of point", ylabel="expected cost / obj")
+    panel.set(xlabel="share of obj on fractional pairs")
+
+
+def _plot_planted(panels: "list[Axes]", rows: list[Row]) -> None:
+    noises, ratios = [row["noise"] for row in rows], np.array(over_optimum(rows, "planted_cost"))
+    panels[0].plot(noises, ratios, "o", color=GREY, markersize=4)
+    panels[0].set(title="The planted clustering", ylabel="its cost / OPT")
+    turning_point = np.quantile(noises, (ratios <= 1).mean())
+    for panel in panels:
+        label = "about here it stops being optimal" if panel is panels[0] else None
+        panel.axvline(turning_point, color=GREY, linestyle=":", linewidth=1, label=label)
+        panel.set(xlabel="noise")
