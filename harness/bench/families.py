@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harness.bench.tools import Findings, Row, Target
 from harness.judge.verdicts import Verdict
-from harness.process.console import tracked
+from harness.process.console import note, tracked
 from harness.process.workers import Spreader
 from harness.reports.index import family_figures
 from harness.verify.subject import Subject
@@ -19,8 +19,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
     sweeps = [sweep for subject in subjects for sweep in Sweep("all", subject).each_family()]
     with closing(Spreader()) as spreader:
         trials = [
-            (sweep, list(spreader.map(sweep.trial, sweep.seeds)))
-            for sweep in tracked(sweeps, len(sweeps), "sweeps")
+            (sweep, _run(sweep, spreader)) for sweep in tracked(sweeps, len(sweeps), "sweeps")
         ]
     totals = [
         _row(subject, [row for sweep, rows in trials if sweep.subject == subject for row in rows])
@@ -41,6 +40,14 @@ def measure(data: Path | None, plot: Path) -> Findings:
             "Families": [{"family": s.name, **_row(s.subject, rows)} for s, rows in trials],
         },
     )
+
+
+def _run(sweep: Sweep, spreader: Spreader) -> list[Row]:
+    rows = list(spreader.map(sweep.trial, sweep.seeds))
+    for row in (each for each in rows if each["open_checks"]):
+        check = row["open_checks"][0]
+        note(f"{check['verdict']}: {check['name']} ({check['detail']})\n  replay: {row['replay']}")
+    return rows
 
 
 def _row(subject: Subject, rows: list[Row]) -> Row:

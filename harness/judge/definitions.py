@@ -18,7 +18,7 @@ _WHOLE = 1 - 1e-9
 def disagreements(edges: Array, labels: Array) -> Array:
     """Edges between clusters plus non-edges inside them, for each row of labels."""
     draws, n = labels.shape
-    uncut = _uncut(np.array(edges, np.int32, order="C"), np.array(labels, np.int64, order="C"))
+    uncut = _uncut(np.array(edges, np.int32, order="C"), np.array(labels.T, np.int64, order="C"))
     ordered = np.sort(labels, axis=1)
     opens_cluster = np.ones((draws, n), bool)
     opens_cluster[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
@@ -44,6 +44,10 @@ class FractionalClustering:
         """1 - x for each pair."""
         ends, weights = np.array(pairs, np.int64, order="C"), np.array(self.weights, np.float64)
         return _shared_weight(*self._sets_of, weights, ends)
+
+    def are_edges(self, pairs: Array) -> Array:
+        keys = np.sort(pairs) @ [self.n, 1]
+        return np.asarray(self._edge_keys[np.searchsorted(self._edge_keys, keys)] == keys)
 
     @property
     def masses(self) -> Array:
@@ -90,6 +94,11 @@ class FractionalClustering:
         return float(len(self.edges) - 2 * kept.sum() + (largest - 1).sum() / 2)
 
     @cached_property
+    def _edge_keys(self) -> Array:
+        """Sorted, with one more that lies past every pair."""
+        return np.sort(np.append(self.edges @ np.array([self.n, 1], np.int64), self.n**2))
+
+    @cached_property
     def _on_edges(self) -> Array:
         return self.together(self.edges)
 
@@ -108,13 +117,13 @@ def _lists(matrix: Any) -> tuple[Array, Array]:
 
 
 @compiled
-def _uncut(edges: Array, labels: Array) -> Array:
-    counts = np.zeros(len(labels), np.int64)
-    for row in range(len(labels)):
-        own, count = labels[row], 0
-        for edge in range(len(edges)):
-            count += own[edges[edge, 0]] == own[edges[edge, 1]]
-        counts[row] = count
+def _uncut(edges: Array, labels_of: Array) -> Array:
+    """A vertex's labels in all draws lie side by side, so they are compared several at a time."""
+    counts = np.zeros(labels_of.shape[1], np.int64)
+    for edge in range(len(edges)):
+        first, second = labels_of[edges[edge, 0]], labels_of[edges[edge, 1]]
+        for draw in range(len(counts)):
+            counts[draw] += first[draw] == second[draw]
     return counts
 
 

@@ -58,7 +58,7 @@ def loose_law(point: FractionalClustering, pairs: Array, share: float) -> Law:
 
 def expected_cost(point: FractionalClustering, law: Law) -> float:
     """Under an exact law. An integral block rounds to itself."""
-    signs = 2 * _are_edges(point.n, point.edges, law.pairs) - 1
+    signs = 2 * point.are_edges(law.pairs) - 1
     return float(point.objective + signs @ (point.together(law.pairs) - law.low))
 
 
@@ -68,7 +68,8 @@ def expected_mixture_cost(point: FractionalClustering, rule: str) -> float:
 
 def expected_classic_cost(n: int, edges: Array) -> float:
     """Classic Pivot takes every neighbour, and uses no LP."""
-    is_edge = _adjacency(n, edges, np.arange(n))
+    is_edge = np.zeros((n, n))
+    is_edge[tuple(edges.T)] = is_edge[tuple(edges.T[::-1])] = 1
     joined = _joined(np.array([is_edge, is_edge], float), np.array([2**n - 1]), np.ones(1))
     return float(len(edges) - np.triu((2 * is_edge - 1) * joined, 1).sum())
 
@@ -83,7 +84,7 @@ def _joined_by_pivots(point: FractionalClustering, block: Array, rule: str) -> A
     members = point.incidence[:, block].toarray()
     weights, members = point.weights[members.any(axis=1)], members[members.any(axis=1)]
     distances = np.clip(1 - members.T @ (members * weights[:, None]), 0, 1)
-    is_edge = _adjacency(point.n, point.edges, block)
+    is_edge = point.are_edges(np.stack(np.meshgrid(block, block), axis=-1))
     chances = np.array([join_chances(rule, is_edge, distances, inside) for inside in (False, True)])
     return _joined(chances, members.astype(np.int64) @ (1 << np.arange(len(block))), weights)
 
@@ -92,14 +93,6 @@ def _joined(chances: Array, sets: Array, weights: Array) -> Array:
     n = chances.shape[1]
     members = np.arange(2**n)[:, None] >> np.arange(n) & 1
     return np.asarray((members.T * _cluster_chances(chances, sets, weights)) @ members)
-
-
-def _are_edges(n: int, edges: Array, pairs: Array) -> Array:
-    return np.isin(np.sort(pairs) @ [n, 1], edges.astype(np.int64) @ [n, 1]).astype(np.int64)
-
-
-def _adjacency(n: int, edges: Array, block: Array) -> Array:
-    return _are_edges(n, edges, np.stack(np.meshgrid(block, block), axis=-1))
 
 
 @compiled

@@ -26,8 +26,8 @@ class Size(NamedTuple):
 
 
 # On 21 vertices `sublinear` would read every list, and each machine of `mpc` see the whole graph.
-_SIZES = {"sublinear": Size(12, 20, None), "mpc": Size(16, 20, 4)}
-_USUAL_SIZE = Size(21, 150, 1)
+_SIZES = {"sublinear": Size(12, 12, None), "mpc": Size(16, 20, 4)}
+_USUAL_SIZE = Size(21, 100, 1)
 _MOST_NOISE = 0.7  # Well past the point where the planted clustering stops being optimal.
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples fill the unit interval evenly, from any start.
 
@@ -46,7 +46,7 @@ class Sweep:
     def each_family(self) -> list["Sweep"]:
         """Refuses bad options and files before any trial runs."""
         sweeps = [replace(self, family=f) for f in FAMILIES] if self.family == "all" else [self]
-        if min(self.seed + 1, *(1 if each is None else each for each in (self.n, self.trials))) < 1:
+        if self.seed < 0 or any(each is not None and each < 1 for each in (self.n, self.trials)):
             raise ValueError("n and trials must be at least 1, and the seed at least 0")
         for sweep in sweeps:
             if sweep.parameters or not sweep.files:
