@@ -17,6 +17,7 @@ from harness.process.console import note, printable
 from harness.process.startup import announce_compiling, start_numba_quickly
 from harness.process.workers import Spreader
 from instances.families import FAMILIES
+from instances.weighted_families import WEIGHTED_FAMILIES
 
 if TYPE_CHECKING:
     from instances.read.listing import ReadOptions
@@ -37,18 +38,36 @@ Workers = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use this Dask cluster instead.")]
 Rounding = Annotated[str, Option(metavar="RULE", help="Of an LP solution: paper, linear or gss.")]
-Solver = Annotated[
-    str, Option(metavar="M", help="auto, exact, mwu, sublinear, mpc, or your own MODULE:FUNCTION.")
-]
+_ANY_SOLVER = "auto, exact, mwu, sublinear, mpc, or your own MODULE:FUNCTION."
 _ANY_ROUNDING = "paper, linear, gss, or your own MODULE:FUNCTION."
 Ratio = Annotated[
     float | None,
     Option(metavar="R", help="The limit on the rounding's E(cost) / obj; default: 1.485."),
 ]
 Source = Annotated[Path, Argument(metavar="FILE", help="The graph, or - for standard input.")]
-Format = Annotated[str | None, Option(metavar="F", help="table, pace, mtx, metis or graphml.")]
+Format = Annotated[
+    str | None, Option(metavar="F", help="table, pace, mtx, metis, graphml or cplib.")
+]
 Threshold = Annotated[
-    float | None, Option(metavar="T", help="Pairs that score at least T are edges.")
+    float | None,
+    Option(metavar="T", help="Pairs that score at least T are edges; with --weights, T weighs 0."),
+]
+Weights = Annotated[
+    str | None,
+    Option(metavar="KIND", help="Use the scores: signed, probability, similarity or distance."),
+]
+Unlisted = Annotated[
+    float | None, Option(metavar="W", help="The weight of an unlisted pair, at most 0.")
+]
+Objective = Annotated[
+    str | None, Option(metavar="NAME", help="Maximise modularity or cpm; scores are edge weights.")
+]
+Resolution = Annotated[float | None, Option(metavar="R", help="Of the objective; default: 1.")]
+MustLink = Annotated[
+    Path | None, Option(metavar="FILE", help="The vertices on each row share a cluster.")
+]
+CannotLink = Annotated[
+    Path | None, Option(metavar="FILE", help="No two vertices on a row share a cluster.")
 ]
 Columns = Annotated[str | None, Option(metavar="A,B[,SCORE]", help="By name, or by number from 1.")]
 Header = Annotated[
@@ -93,6 +112,8 @@ def start(
 @app.command(
     epilog=_example("run --family gnp --n 12 --trials 5 --param p=0.4")
     + _listing("Families", {name: family.__doc__ for name, family in FAMILIES.items()})
+    + "\n\n"
+    + _listing("With weights", {name: each.__doc__ for name, each in WEIGHTED_FAMILIES.items()})
 )
 def run(
     family: Annotated[
@@ -107,7 +128,9 @@ def run(
     ] = None,
     epsilon: Epsilon = 0.1,
     seed: Seed = 0,
-    method: Solver = "mwu",
+    method: Annotated[
+        str | None, Option(metavar="M", help=f"{_ANY_SOLVER} Default: mwu; with weights, auto.")
+    ] = None,
     rounding: Annotated[str, Option(metavar="RULE", help=_ANY_ROUNDING)] = "paper",
     ratio: Ratio = None,
     param: Annotated[
@@ -120,17 +143,19 @@ def run(
     """Check the theorems on random graphs, and write a report."""
     from harness.commands.run import parse_parameters, run_sweeps
     from harness.verify.subject import Subject
-    from harness.verify.sweep import Sweep
+    from harness.verify.sweep import Sweep, default_method
 
     announce_compiling()
-    subject = Subject.of(method, epsilon, rounding, ratio)
+    subject = Subject.of(method or default_method(family), epsilon, rounding, ratio)
     sweep = Sweep(family, subject, n, trials, seed, parse_parameters(param or []))
     with closing(Spreader(workers, scheduler)) as spreader:
         raise typer.Exit(int(run_sweeps(sweep, out, spreader) == "failed"))
 
 
 @app.command(
-    epilog=_example("solve matches.csv --threshold 0.8 --certificate proof.json -o groups.csv")
+    epilog=_example(
+        "solve matches.csv --weights probability --certificate proof.json -o groups.csv"
+    )
 )
 def solve(
     file: Source,
@@ -154,7 +179,13 @@ def solve(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
     format: Format = None,
+    weights: Weights = None,
     threshold: Threshold = None,
+    unlisted: Unlisted = None,
+    objective: Objective = None,
+    resolution: Resolution = None,
+    must_link: MustLink = None,
+    cannot_link: CannotLink = None,
     columns: Columns = None,
     header: Header = None,
     encoding: Encoding = None,
@@ -184,7 +215,7 @@ def solve(
 
 
 @app.command(
-    epilog=_example("check matches.csv groups.csv --threshold 0.8 --certificate proof.json")
+    epilog=_example("check matches.csv groups.csv --weights probability --certificate proof.json")
 )
 def check(
     file: Source,
@@ -193,7 +224,13 @@ def check(
     ],
     certificate: Annotated[Path | None, Option(metavar="FILE", help="A proof from solve.")] = None,
     format: Format = None,
+    weights: Weights = None,
     threshold: Threshold = None,
+    unlisted: Unlisted = None,
+    objective: Objective = None,
+    resolution: Resolution = None,
+    must_link: MustLink = None,
+    cannot_link: CannotLink = None,
     columns: Columns = None,
     header: Header = None,
     encoding: Encoding = None,
@@ -227,7 +264,7 @@ def lemmas(
 @app.command(epilog=_example("worst-case --steps 50 --method mwu"))
 def worst_case(
     steps: Annotated[int, Option(metavar="K", min=1, help="Of each climb.")] = 300,
-    method: Solver = "mwu",
+    method: Annotated[str, Option(metavar="M", help=_ANY_SOLVER)] = "mwu",
     rounding: Annotated[
         str | None, Option(metavar="RULE", help=f"{_ANY_ROUNDING} Default: all three of ours.")
     ] = None,
@@ -258,7 +295,7 @@ def worst_case(
 @app.command(epilog=_example("bench epsilon") + _listing("Suites", dict(SUITES)))
 def bench(
     suite: Annotated[str, Argument(help="One of the suites below.")],
-    data: Annotated[Path | None, Option(metavar="DIR", help="The PACE 2021 graphs.")] = None,
+    data: Annotated[Path | None, Option(metavar="DIR", help="The suite's instances.")] = None,
     out: Folder = Path("reports"),
 ) -> None:
     """Measure against targets, and write a report."""

@@ -14,7 +14,7 @@ from instances.read.layout import split_table
 from instances.read.text import read_bytes, to_utf8
 from instances.write import atomic_file, write_atomically, write_json
 from solvers import Clustering, Graph
-from solvers.model.graph import adjacency_of, component_labels
+from solvers.model.graph import adjacency_of, component_labels, positive_part
 from solvers.runtime.arrays import Ints, Rows
 
 FORMAT_VERSION = 1
@@ -45,7 +45,7 @@ def read_clustering(path: Path, graph: Graph) -> Stored:
         if text.lstrip().startswith(b"{"):
             return _read_json(text, graph)
         if path.suffix.lower() in EDIT_SUFFIXES:
-            return Stored(_read_edits(Fields.split(text, 0), graph))
+            return Stored(_read_edits(Fields.split(text, 0), positive_part(graph)))
         rows = split_table(text)[0]
         rows.require_widths(2, 2, "a vertex and its cluster")
         if len(rows) == graph.n + 1 or (len(rows) and rows.row(0) == ["vertex", "cluster"]):
@@ -56,17 +56,16 @@ def read_clustering(path: Path, graph: Graph) -> Stored:
         return Stored(_labels(graph, names, rows.numbered(rows.columns(1))[0]))
 
 
-def parse_json(text: bytes) -> dict[str, Any]:
+def parse_json(text: bytes, newest: int = FORMAT_VERSION) -> dict[str, Any]:
     """A stored JSON file of this release or an earlier one."""
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"it is not valid JSON ({error})") from None
     version = record.get("format_version") if isinstance(record, dict) else None
-    if version != FORMAT_VERSION:
-        raise ValueError(
-            f"its format_version is {version!r}, and this clusterlp reads {FORMAT_VERSION}"
-        )
+    if version not in range(1, newest + 1):
+        known = " and ".join(map(str, range(1, newest + 1)))
+        raise ValueError(f"its format_version is {version!r}, and this clusterlp reads {known}")
     return dict(record)
 
 
@@ -116,8 +115,8 @@ def _read_json(text: bytes, graph: Graph) -> Stored:
 
 
 def write_edits(path: Path, graph: Graph, labels: Ints) -> None:
-    """Each pair to delete or to add, a line each."""
-    adjacency, clusters = adjacency_of(graph), Rows.from_labels(labels)
+    """Each pair to delete or to add, a line each. With weights, the positive pairs are the edges."""
+    adjacency, clusters = adjacency_of(positive_part(graph)), Rows.from_labels(labels)
     names = [_quoted(str(name), re.compile(r'["\s]|^[#%]|^$')) for name in graph.names]
     with atomic_file(path) as file:
         for vertex, label in enumerate(labels.tolist()):

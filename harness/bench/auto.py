@@ -15,7 +15,7 @@ from instances.families import generate
 from solvers import Graph, cluster
 from solvers.api.methods import warm_up
 from solvers.api.warm_up import sample_graph
-from solvers.model.graph import adjacency_of
+from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
 from solvers.search.evolve import Recipe
@@ -147,8 +147,7 @@ def _ablation(references: list[Reference]) -> list[Row]:
 def _mean_costs(graphs: list[Graph], recipe: Recipe) -> list[float]:
     def cost(graph: Graph, seed: int) -> int:
         return (
-            graph.m
-            - ReducedSearch(adjacency_of(graph), seeded(seed, "solver"), Deadline(), recipe).gain
+            graph.m - ReducedSearch(Problem(graph), seeded(seed, "solver"), Deadline(), recipe).gain
         )
 
     return [fmean(cost(graph, seed) for seed in range(_ABLATION_SEEDS)) for graph in graphs]

@@ -54,7 +54,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
     )
 
 
-def _row(epsilon: float, graphs: list[Graph], bounds: list[int]) -> Row:
+def _row(epsilon: float, graphs: list[Graph], bounds: list[float]) -> Row:
     runs = [timed(solve_lp, graph, "mwu", epsilon) for graph in graphs]
     ratios = [lp.objective / bound for (lp, _), bound in zip(runs, bounds, strict=True)]
     return {

@@ -26,7 +26,7 @@ def proof_row(reference: Reference, method: str, limit: float) -> Row:
         "m": graph.m,
         "cost": judged_cost(graph, result.labels),
         "bound": result.lower_bound,
-        "verified bound": verified,
+        "verified bound": int(verified),
         "seconds": round(seconds, 2),
         "check seconds": round(checking, 2),
         "certificate kB": size // 1000,

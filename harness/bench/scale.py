@@ -67,7 +67,7 @@ def _large() -> Graph:
     return Graph.from_edges(*generate("planted", 1_000_000, 0, size=21, noise=0.3))
 
 
-def _solve_large() -> tuple[int, float]:
+def _solve_large() -> tuple[float, float]:
     warm_up("auto", None, certify=False)
     result, seconds = timed(cluster, _large())
     return result.cost, seconds

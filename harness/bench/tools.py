@@ -37,26 +37,34 @@ class Findings(NamedTuple):
 
 
 class Reference(NamedTuple):
-    """A PACE graph and its row of published values."""
+    """An instance and its row of published values."""
 
     name: str
     path: Path
     values: dict[str, str]
 
-    def read(self) -> Graph:
-        return read_graph(self.path)
+    def read(self, **options: Any) -> Graph:
+        return read_graph(self.path, **options)
 
 
 def pace_track(data: Path | None, track: str) -> list[Reference]:
+    return references(data, track, f"{track}/{{}}.gr")
+
+
+def references(data: Path | None, table: str, pattern: str) -> list[Reference]:
+    """The rows of TABLE.csv. The pattern gives each instance's file, which may be gzipped."""
     if data is None:
-        raise ValueError(f"this suite needs --data DIR, a folder with {track}.csv and {track}/")
-    with (data / f"{track}.csv").open(newline="") as file:
+        raise ValueError(
+            f"this suite needs --data DIR, with {table}.csv and {pattern.format('NAME')}"
+        )
+    with (data / f"{table}.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
-    paths = [data / track / f"{row['instance']}.gr" for row in rows]
-    return [
-        Reference(row["instance"], path if path.exists() else path.with_suffix(".gr.gz"), row)
-        for row, path in zip(rows, paths, strict=True)
-    ]
+    paths = [plain_or_packed(data / pattern.format(row["instance"])) for row in rows]
+    return [Reference(row["instance"], path, row) for row, path in zip(rows, paths, strict=True)]
+
+
+def plain_or_packed(path: Path) -> Path:
+    return path if path.exists() else path.with_name(f"{path.name}.gz")
 
 
 def timed(action: Callable[..., Result], *args: Any, **options: Any) -> tuple[Result, float]:

@@ -1,14 +1,17 @@
 """`check`: the cost of a stored clustering, and the bound of a stored certificate."""
 
+import math
 from pathlib import Path
 
 from harness.commands.files import open_whole
-from harness.commands.summary import quality
+from harness.commands.summary import amount, bounds, objective_lines
 from harness.judge.certificate import Rejected
-from harness.verify.clustering import judged_bound, judged_cost
+from harness.process.console import printable
+from harness.verify.clustering import broken_constraint, judged_clustering, with_judged_bound
 from instances.certificates import load_certificate
 from instances.clusterings import read_clustering
 from instances.read.listing import ReadOptions
+from solvers.model.graph import constraints_of
 
 
 def check_files(
@@ -16,17 +19,27 @@ def check_files(
 ) -> bool:
     """Whether every claim holds."""
     graph = open_whole(source, reading)[0]
-    stored = read_clustering(clustering, graph)
-    cost = judged_cost(graph, stored.labels)
-    if stored.claimed_cost not in (None, cost):
-        print(
-            f"rejected: the clustering claims the cost {stored.claimed_cost!r}, but has cost {cost:,}"
-        )
+    labels, claimed = read_clustering(clustering, graph)
+    if breach := broken_constraint(graph, labels):
+        print(f"rejected: {printable(breach, 500)}")
+        return False
+    result = judged_clustering(graph, labels)
+    cost = amount(result.cost)
+    if claimed is not None and not _agrees(claimed, result.cost):
+        print(f"rejected: the clustering claims the cost {claimed!r}, but has cost {cost}")
         return False
     try:
-        bound = judged_bound(graph, load_certificate(certificate)) if certificate else None
+        if certificate:
+            result = with_judged_bound(graph, result, load_certificate(certificate))
     except Rejected as reason:
-        print(f"cost {cost:,}; the certificate is rejected: {reason}")
+        print(f"cost {cost}; the certificate is rejected: {reason}")
         return False
-    print(quality(cost, bound) + "; the certificate is valid" * bool(certificate))
+    verdicts = ["every constraint holds"] * bool(constraints_of(graph))
+    verdicts += ["the certificate is valid"] * bool(certificate)
+    print("; ".join([bounds(result), *verdicts]), *objective_lines(result), sep="\n")
     return True
+
+
+def _agrees(claimed: object, cost: float) -> bool:
+    """A cost that is no short decimal was added up in floats."""
+    return claimed == cost or (isinstance(claimed, float) and math.isclose(claimed, cost))

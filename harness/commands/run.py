@@ -5,11 +5,12 @@ from pathlib import Path
 from harness.judge.verdicts import Verdict, worst
 from harness.process.console import note, printable, tracked
 from harness.process.workers import Spreader
-from harness.reports.family import sampling_note, write_family_report
+from harness.reports.family import sampling_note, write_family_report, write_weighted_report
 from harness.reports.index import write_index
 from harness.verify.sweep import Sweep
 from harness.verify.trial import Row, solver_seeds
 from instances.families import FAMILIES
+from instances.weighted_families import WEIGHTED_FAMILIES
 from instances.write import write_pace
 
 _MOST_SAVED_FAILURES = 5  # of a family; the report has the replay command of each
@@ -46,19 +47,24 @@ def _run_sweep(sweep: Sweep, folder: Path, spreader: Spreader) -> Verdict:
         "solver seeds for each instance": solver_seeds(subject),
         **sweep.parameters,
     }
-    about = "your own files" if sweep.files else str(FAMILIES[sweep.family].__doc__)
-    path = write_family_report(folder, sweep.name, about, settings, sweep.command, rows)
+    about = (
+        "your own files"
+        if sweep.files
+        else str((FAMILIES | WEIGHTED_FAMILIES)[sweep.family].__doc__)
+    )
+    write = write_weighted_report if sweep.is_weighted else write_family_report
+    path = write(folder, sweep.name, about, settings, sweep.command, rows)
     verdict = worst(row["verdict"] for row in rows)
     print(f"{sweep.name}: {verdict}{sampling_note(settings, rows)}, see {path}", flush=True)
     return verdict
 
 
 def _save_failure(sweep: Sweep, row: Row, folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
-    path = folder / f"{sweep.name}-{row['seed']}.gr"
-    write_pace(path, sweep.instance(row["seed"])[0])
     check = next(check for check in row["open_checks"] if check["verdict"] == Verdict.FAILED)
-    note(
-        f"failed: {check['name']} ({check['detail']})\n  saved: {path}\n  replay: "
-        f"{printable(row['replay'], 5000)}"
-    )
+    lines = [f"failed: {check['name']} ({check['detail']})"]
+    if not sweep.is_weighted:  # PACE's format holds no weights.
+        folder.mkdir(exist_ok=True)
+        path = folder / f"{sweep.name}-{row['seed']}.gr"
+        write_pace(path, sweep.instance(row["seed"])[0])
+        lines.append(f"saved: {path}")
+    note("\n  ".join([*lines, f"replay: {printable(row['replay'], 5000)}"]))

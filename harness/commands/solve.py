@@ -21,7 +21,7 @@ from instances.mapped import is_mapped
 from instances.read.listing import ReadOptions
 from instances.read.parts import read_sharded
 from solvers import Graph
-from solvers.api.methods import METHODS, run_method, warm_up
+from solvers.api.methods import METHODS, check_method, run_method, warm_up
 from solvers.api.request import Request, check_choice
 from solvers.model.queries import StoredQueries
 from solvers.mpc.machines import Machines
@@ -63,12 +63,11 @@ class Outputs:
 
 def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs) -> None:
     check_choice("method", solving.method, METHODS)
+    check_method(solving.method, not reading.is_plain)
     request = Request.of(solving.epsilon, solving.seed, solving.time_limit, solving.rounding)
     if outputs.plot:
         check_choice("plot format", outputs.plot.suffix.lower(), matrix.SUFFIXES)
-    check_outputs(
-        [outputs.clustering, outputs.certificate, outputs.plot], [source, reading.vertices]
-    )
+    check_outputs([outputs.clustering, outputs.certificate, outputs.plot], [source, *reading.files])
     is_parallel = solving.method == "mpc"
     if not is_parallel and (solving.workers or solving.scheduler or solving.shards):
         raise ValueError("--workers, --scheduler and --shards are for --method mpc")
@@ -78,14 +77,14 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
         graph, columns = _open(source, reading, solving, outputs, client)
         with _stopped_by_signals() as stop:
             announce_compiling()
-            warm_up(solving.method, solving.time_limit, solving.certify)
+            warm_up(solving.method, solving.time_limit, solving.certify, graph)
             # A signal during compiling should still leave a real clustering.
             deadline = Deadline(_GRACE_SECONDS) if stop.passed else stop.within(solving.time_limit)
             request = replace(request, client=client, shards=solving.shards, deadline=deadline)
             started = time.perf_counter()
             result = run_method(graph, solving.method, request, solving.certify)
             run = solving.method, solving.seed, time.perf_counter() - started
-            summary = Summary(result, graph.names, graph.m, columns, reading.threshold, *run)
+            summary = Summary(result, graph, columns, reading.threshold, *run)
             _write_files(graph, summary, outputs)
             print(json.dumps(summary.record()) if outputs.as_json else _readable(summary, outputs))
 

@@ -1,6 +1,7 @@
 """What `solve` says of its result, for programs and for people."""
 
-from collections.abc import Hashable, Iterator, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -8,8 +9,13 @@ import numpy as np
 from harness.process.console import printable
 from instances.clusterings import FORMAT_VERSION
 from instances.words import counted
-from solvers import Clustering
-from solvers.model.results import Usage, usage_of
+from solvers import Clustering, Graph
+from solvers.model.graph import constraints_of, weights_of
+from solvers.model.queries import StoredQueries
+from solvers.model.results import Usage, quality_in, usage_of
+from solvers.model.scaling import PairWeights
+from solvers.model.terms import OBJECTIVES, Weights
+from solvers.mpc.shards import Sharded
 
 _SHOWN_CLUSTERS, _SHOWN_MEMBERS = 3, 4
 
@@ -17,8 +23,7 @@ _SHOWN_CLUSTERS, _SHOWN_MEMBERS = 3, 4
 @dataclass(frozen=True)
 class Summary:
     result: Clustering
-    names: Sequence[Hashable]
-    m: int
+    graph: Graph | StoredQueries | Sharded
     columns: tuple[str, ...]
     threshold: float | None
     method: str
@@ -31,14 +36,16 @@ class Summary:
             "format_version": FORMAT_VERSION,
             "method": self.method,
             "seed": self.seed,
-            "n": len(self.names),
-            "m": self.m,
+            "n": len(self.graph.names),
+            "m": self.graph.m,
             "cluster_count": int(result.labels.max(initial=-1)) + 1,
             "cost": result.cost,
             "lower_bound": result.lower_bound,
             "certified_bound": result.certified_bound,
             "gap": None if result.gap == float("inf") else result.gap,
             "optimal": result.optimal,
+            "modularity": result.modularity,
+            "modularity_bound": result.modularity_bound,
             "lp_objective": result.lp_objective,
             "estimated_cost": result.estimated_cost,
             "estimated_cost_interval": result.estimated_cost_interval,
@@ -50,62 +57,105 @@ class Summary:
     def lines(self) -> Iterator[str]:
         result, sizes = self.result, np.bincount(self.result.labels)
         alone = int(np.count_nonzero(sizes == 1))
+        graph, weights = self.graph, self._weights
+        pairs = counted(graph.m, "pair" if weights and weights.kind not in OBJECTIVES else "edge")
         yield (
-            f"{counted(len(self.names), 'vertex', 'vertices')}, {counted(self.m, 'edge')}: "
+            f"{counted(len(graph.names), 'vertex', 'vertices')}, {pairs}: "
             f"{counted(len(sizes), 'cluster')}, {counted(alone, 'vertex', 'vertices')} alone "
             f"({self.seconds:.2f} s)"
         )
+        yield from objective_lines(result)
         yield bounds(result)
-        # cost = cut + missing, and the pairs inside clusters are (m - cut) + missing.
-        cut = (result.cost + self.m - int(sizes @ (sizes - 1)) // 2) // 2
-        yield (
-            f"the cost counts {counted(cut, 'edge')} between clusters and "
-            f"{counted(result.cost - cut, 'missing edge')} inside them"
-        )
-        if self.columns:
-            yield self._columns_line()
+        yield self._cost_line()
+        yield from self._input_lines()
         yield from _method_lines(result)
         largest = np.argsort(-sizes, kind="stable")[: min(_SHOWN_CLUSTERS, len(sizes) - alone)]
         for label in largest:
             members = np.flatnonzero(result.labels == label)[:_SHOWN_MEMBERS].tolist()
-            shown = [printable(self.names[vertex], 24) for vertex in members]
+            shown = [printable(self.graph.names[vertex], 24) for vertex in members]
             shown += ["..."] * int(sizes[label] > _SHOWN_MEMBERS)
             yield f"  cluster {label} ({sizes[label]:,}): {' | '.join(shown)}"
 
-    def _columns_line(self) -> str:
-        first, second, *score = (printable(column, 40) for column in self.columns)
-        line = f"the edges join the columns {first} and {second}"
-        if not score:
-            return line
-        rule = "positive" if self.threshold is None else f"at least {self.threshold}"
-        return f"{line}, where the column {score[0]} is {rule}"
+    @property
+    def _weights(self) -> Weights | None:
+        return weights_of(self.graph) if isinstance(self.graph, Graph) else None
+
+    def _cost_line(self) -> str:
+        labels, cost = self.result.labels, int(self.result.cost)
+        if self._weights and isinstance(self.graph, Graph):
+            between, inside = map(amount, PairWeights.of(self.graph).cut_and_joined(labels))
+            return (
+                f"the cost counts a positive weight of {between} between clusters and a negative "
+                f"weight of {inside} inside them"
+            )
+        # cost = cut + missing, and the pairs inside clusters are (m - cut) + missing.
+        sizes = np.bincount(labels)
+        cut = (cost + self.graph.m - int(sizes @ (sizes - 1)) // 2) // 2
+        return (
+            f"the cost counts {counted(cut, 'edge')} between clusters and "
+            f"{counted(cost - cut, 'missing edge')} inside them"
+        )
+
+    def _input_lines(self) -> Iterator[str]:
+        """Which problem was solved."""
+        weights, threshold = self._weights, self.threshold
+        is_cut = threshold is not None and (not weights or weights.kind in OBJECTIVES)
+        if self.columns:
+            first, second, *score = (printable(column, 40) for column in self.columns)
+            line = f"the {'pairs' if weights else 'edges'} join the columns {first} and {second}"
+            rule = f"at least {threshold}" if is_cut else "the score" if weights else "positive"
+            yield f"{line}, where the column {score[0]} is {rule}" if score else line
+        if is_cut:
+            yield "all this treats the scores as yes or no; --weights uses how sure each one is"
+        if weights and weights.kind not in OBJECTIVES:
+            zero = "" if weights.threshold is None else f"a score of {weights.threshold} weighs 0, "
+            yield f"{weights.kind} weights: {zero}an unlisted pair weighs {amount(weights.unlisted)}"
+        if isinstance(self.graph, Graph) and (constraints := constraints_of(self.graph)):
+            together, apart = (rows.height for rows in constraints)
+            yield (
+                f"it honours {counted(together, 'must-link group')} and "
+                f"{counted(apart, 'cannot-link group')}"
+            )
+
+
+def amount(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value + 0.0:,.10g}"
+
+
+def objective_lines(result: Clustering) -> Iterator[str]:
+    if quality := quality_in(result):
+        name = "CPM quality" if quality.objective == "cpm" else quality.objective
+        line, bound = f"{name} {quality.at(result.cost):.6f}", result.certified_bound
+        if bound is None:
+            yield line
+        elif bound == result.cost:
+            yield f"{line}, proven the highest"
+        else:
+            most = math.ceil(quality.at(bound) * 1e6) / 1e6  # rounded up, to stay true
+            yield f"{line}; proven: no clustering has more than {most:.6f}"
 
 
 def bounds(result: Clustering) -> str:
     """Only what the certificate covers is called proven."""
     cost, bound, certified = result.cost, result.lower_bound, result.certified_bound
-    if bound is None or certified is None or bound == certified:
-        return quality(cost, bound)
-    claim = "optimal" if bound == cost else _distance(cost, bound)
-    return (
-        f"cost {cost:,}, {claim} by the solver's own bound, which may rest on floating point; "
-        f"the certificate proves a lower bound of {certified:,}"
-    )
-
-
-def quality(cost: int, certified: int | None) -> str:
-    if certified is None:
-        return f"cost {cost:,}"
+    if bound is None or certified is None:
+        return f"cost {amount(cost)}"
+    if bound != certified:
+        claim = "optimal" if bound == cost else _distance(cost, bound)
+        return (
+            f"cost {amount(cost)}, {claim} by the solver's own bound, which may rest on floating "
+            f"point; the certificate proves a lower bound of {amount(certified)}"
+        )
     if cost == certified:
-        return f"cost {cost:,}, proven optimal"
+        return f"cost {amount(cost)}, proven optimal"
     if not certified:
-        return f"cost {cost:,}; no bound above 0 was proven"
-    return f"cost {cost:,}, {_distance(cost, certified)}"
+        return f"cost {amount(cost)}; no bound above 0 was proven"
+    return f"cost {amount(cost)}, {_distance(cost, certified)}"
 
 
-def _distance(cost: int, bound: int) -> str:
+def _distance(cost: float, bound: float) -> str:
     percent = -(-10_000 * (cost - bound) // bound) / 100  # rounded up, to stay true
-    return f"at most {percent:.12g}% above the optimum (lower bound {bound:,})"
+    return f"at most {percent:.12g}% above the optimum (lower bound {amount(bound)})"
 
 
 def _method_lines(result: Clustering) -> Iterator[str]:

@@ -50,7 +50,7 @@ def check_approximation(mean_objective: float, optimum: Interval, epsilon: float
     return at_most("obj ≤ (1+ε) OPT", exactly(mean_objective), allowed, detail)
 
 
-def check_reported_cost(edges: Array, labels: Array, cost: int) -> tuple[int, Check]:
+def check_reported_cost(edges: Array, labels: Array, cost: float) -> tuple[int, Check]:
     """The true cost too."""
     actual = int(disagreements(edges, labels[None])[0])
     return actual, require(
@@ -76,7 +76,7 @@ def check_rounded_point(cost: int, claimed: float, objective: float, ratio: floa
     ]
 
 
-def check_bound(bound: int, cost: int, optimum: Interval) -> Check:
+def check_bound(bound: float, cost: int, optimum: Interval) -> Check:
     known = Interval(optimum.low, min(optimum.high, cost))
     detail = f"bound = {bound}, OPT in [{known.low:g}, {known.high:g}]"
     return at_most("bound ≤ OPT", exactly(bound), known, detail)

@@ -15,9 +15,7 @@ from harness.reports.ratios import Row, has_gap, over_optimum, ratio, roundings
 def write_family_report(
     folder: Path, name: str, about: str, settings: dict[str, Any], command: str, rows: list[Row]
 ) -> Path:
-    verdicts, epsilon = Counter(row["verdict"] for row in rows), settings["epsilon"]
-    verdict, limit = worst(verdicts), settings["ratio"]
-    headline = ", ".join(f"{verdicts[each]:,} {each}" for each in Verdict if verdicts[each])
+    (verdict, headline), epsilon, limit = _tally(rows), settings["epsilon"], settings["ratio"]
     headline += sampling_note(settings, rows)
     twins = ", with each vertex made a clique of twins" * any("twins" in row for row in rows)
     fractional = sum(each["fractional_share"] > 0 for each in roundings(rows))
@@ -42,6 +40,38 @@ def write_family_report(
     ]
     raw = {"kind": "family", "verdict": verdict, "headline": headline, "command": command}
     return save_report(folder, name, {**raw, "settings": settings, "rows": rows}, sections)
+
+
+def write_weighted_report(
+    folder: Path, name: str, about: str, settings: dict[str, Any], command: str, rows: list[Row]
+) -> Path:
+    verdict, headline = _tally(rows)
+    counts = {
+        "have constraints": sum(row["constrained"] for row in rows),
+        "the search alone finds the optimum": sum(
+            ratio(r["cost"], r["optimum"]) < 1 + TOLERANCE for r in rows
+        ),
+        "called optimal after the proof": sum(row["called optimal"] for row in rows),
+        "still open when the proof is stopped early": sum(
+            row["bound when stopped"] < row["optimum"] - TOLERANCE for row in rows
+        ),
+    }
+    sections = [
+        f"# {name}: {verdict}",
+        f"**Instances: {headline}**, in {sum(row['checks'] for row in rows):,} checks of the method "
+        f"{settings['method']} against the enumerated optimum, on {settings['n']} vertices: {about}.",
+        *_open_checks(rows),
+        table(["instances", "number"], counts.items()),
+        "Weights that are no short decimals are rounded for the proof, so there the bound comes "
+        f"within {TOLERANCE:g} of the cost, and the result is not called optimal.",
+    ]
+    raw = {"kind": "weighted", "verdict": verdict, "headline": headline, "command": command}
+    return save_report(folder, name, {**raw, "rows": rows}, sections)
+
+
+def _tally(rows: list[Row]) -> tuple[Verdict, str]:
+    verdicts = Counter(row["verdict"] for row in rows)
+    return worst(verdicts), ", ".join(f"{verdicts[v]:,} {v}" for v in Verdict if verdicts[v])
 
 
 def sampling_note(settings: dict[str, Any], rows: list[Row]) -> str:

@@ -15,7 +15,17 @@ from harness.process.console import printable
 from instances.write import write_atomically, write_json
 
 FORMAT_VERSION = 1
-_PACKAGES = ("numpy", "numba", "highspy", "networkx", "igraph", "leidenalg", "dask")
+_PACKAGES = (
+    "numpy",
+    "numba",
+    "highspy",
+    "networkx",
+    "igraph",
+    "leidenalg",
+    "bioimage-cpp",
+    "chszlablib",
+    "dask",
+)
 
 
 def plain(text: object) -> str:

@@ -9,29 +9,29 @@ from harness.process.console import printable
 from harness.reports.figures import BLUE, ORANGE, figure
 from instances.words import counted
 from solvers import Clustering, Graph
+from solvers.model.graph import weights_of
+from solvers.model.scaling import PairWeights
+from solvers.runtime.arrays import Floats, Ints
 
 SUFFIXES = ".png", ".svg", ".pdf"
 _CELLS, _MOST_NAMES = 500, 50
-_COLOURS = {"edge inside": BLUE, "missing inside": ORANGE, "edge cut": "#c1121f"}
+_COLOURS = BLUE, ORANGE, "#c1121f"
+_LEGEND = "edge inside", "missing inside", "edge cut"
+_WEIGHTED_LEGEND = "positive inside", "negative inside", "positive cut"
 
 
 def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
-    """Past 500 vertices a cell stands for many pairs, and blends their colours."""
+    """Past 500 vertices a cell stands for many pairs, and blends their colours by weight."""
     from matplotlib.colors import to_rgb
 
     labels, cells = result.labels, max(1, min(graph.n, _CELLS))
     order = np.lexsort((labels, -np.bincount(labels)[labels]))
-    cell_of = np.argsort(order) * cells // max(graph.n, 1)
-    tails, heads = np.vstack([graph.edges, graph.edges[:, ::-1]]).T
-    keys, is_inside = cell_of[tails] * cells + cell_of[heads], labels[tails] == labels[heads]
-    inside, cut = (np.bincount(keys[kept], minlength=cells**2) for kept in (is_inside, ~is_inside))
-    counts = np.column_stack([inside, _pairs_inside(labels, cell_of, cells).ravel() - inside, cut])
-
-    total = counts.sum(axis=1, keepdims=True)
-    blend = (
-        counts @ np.array([to_rgb(colour) for colour in _COLOURS.values()]) / np.maximum(total, 1)
-    )
-    ink = np.minimum(1, total * (cells / max(graph.n, 1)) ** 2) ** 0.2  # A lone edge stays visible.
+    weights, is_weighted = PairWeights.of(graph), weights_of(graph) is not None
+    amounts = _amounts(weights, labels, np.argsort(order) * cells // max(graph.n, 1), cells)
+    total = amounts.sum(axis=1, keepdims=True)
+    blend = amounts @ np.array(list(map(to_rgb, _COLOURS))) / np.where(total > 0, total, 1)
+    full = (abs(weights.listed).max(initial=0) or 1) * (max(graph.n, 1) / cells) ** 2
+    ink = np.minimum(1, total / full) ** (0.2 if graph.n > cells else 0.5)  # Little stays visible.
     with warnings.catch_warnings(), figure(path, 1, (7, 7.4)) as (panel,):
         warnings.filterwarnings("ignore", "Glyph")  # The font may lack a name's script.
         image = (1 - ink * (1 - blend)).reshape(cells, cells, 3)
@@ -40,18 +40,34 @@ def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
             extent=(0, max(graph.n, 1), max(graph.n, 1), 0),
             interpolation="nearest",
         )
-        for label, colour in _COLOURS.items():
+        for label, colour in zip(
+            _WEIGHTED_LEGEND if is_weighted else _LEGEND, _COLOURS, strict=True
+        ):
             panel.plot([], [], "s", color=colour, label=label)
         clusters = counted(int(labels.max(initial=-1)) + 1, "cluster")
-        panel.set_title(f"{clusters}, {counted(result.cost, 'disagreement')}")
+        cost = (
+            f"cost {result.cost:,.6g}" if is_weighted else counted(int(result.cost), "disagreement")
+        )
+        panel.set_title(f"{clusters}, {cost}")
         if graph.n <= _MOST_NAMES:
             names = [printable(graph.names[vertex], 20) for vertex in order.tolist()]
             panel.set_yticks(np.arange(graph.n) + 0.5, names, fontsize=8, parse_math=False)
             panel.set_xticks([])
 
 
-def _pairs_inside(labels: np.ndarray, cell_of: np.ndarray, cells: int) -> np.ndarray:
+def _amounts(weights: PairWeights, labels: Ints, cell_of: Ints, cells: int) -> Floats:
+    """For each cell, its weight in each colour."""
     from scipy import sparse
 
-    members = sparse.csr_array((np.ones(len(labels)), (labels, cell_of)), (len(labels), cells))
-    return (members.T @ members).toarray() - np.diag(np.bincount(cell_of, minlength=cells))
+    tails, heads = np.vstack([weights.edges, weights.edges[:, ::-1]]).T
+    listed, sizes = np.tile(weights.listed, 2), weights.sizes
+    keys, is_inside = cell_of[tails] * cells + cell_of[heads], labels[tails] == labels[heads]
+
+    def by_cell(values: Floats) -> Floats:
+        return np.bincount(keys, np.maximum(values, 0), cells**2).astype(float)
+
+    members = sparse.csr_array((sizes, (labels, cell_of)), (len(labels), cells))
+    pairs = (members.T @ members).toarray() - np.diag(np.bincount(cell_of, sizes**2, cells))
+    unlisted = np.maximum(pairs.ravel() - by_cell(sizes[tails] * sizes[heads] * is_inside), 0)
+    negative = by_cell(-listed * is_inside) + weights.penalty * unlisted
+    return np.column_stack([by_cell(listed * is_inside), negative, by_cell(listed * ~is_inside)])

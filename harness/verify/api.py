@@ -5,13 +5,13 @@ from os import PathLike
 from harness.adversary.attacks import Attack
 from harness.judge.verdicts import Verdict
 from harness.verify.subject import Choice, Subject
-from harness.verify.sweep import Sweep
+from harness.verify.sweep import Sweep, default_method
 
 
 def verify(
     family: str | PathLike[str] = "planted",
     *,
-    method: Choice = "mwu",
+    method: Choice | None = None,
     rounding: Choice = "paper",
     ratio: float | None = None,
     epsilon: float = 0.1,
@@ -24,7 +24,8 @@ def verify(
 
     Args:
         family: The name of a family, "all", or a file or folder of graphs.
-        method: One of ours, or a function (graph, epsilon, seed) -> LPSolution.
+        method: One of ours, or a function (graph, epsilon, seed) -> LPSolution. By default
+            "mwu", and "auto" on a weighted family.
         rounding: One of ours, or a function (graph, lp, seed) -> an integer label for each vertex.
         ratio: The rounding's expected cost may be this many times the LP value; by default 1.485.
         epsilon, n, trials, seed: As for the command `run`.
@@ -34,6 +35,7 @@ def verify(
         AssertionError: A check failed, or stayed undecided. The message says how to replay it.
     """
     __tracebackhide__ = True  # pytest then points at the user's own line.
+    method = default_method(str(family)) if method is None else method
     subject, undecided = Subject.of(method, epsilon, rounding, ratio), []
     for sweep in Sweep(str(family), subject, n, trials, seed).each_family():
         for row in map(sweep.trial, sweep.seeds):

@@ -1,16 +1,22 @@
 """`check`: the cost of any clustering, and the bound of a certificate."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from harness.judge.certificate import Rejected, verified_bound
+from harness.judge.certificate import Rejected, verified_bound, verified_weighted_bound
 from harness.judge.definitions import disagreements
+from harness.judge.weights import Weighing, broken_pair, network_value
 from solvers import Certificate, Clustering, Graph
+from solvers.api.constraints import Groups, constrained
 from solvers.api.convert import as_graph
+from solvers.api.framing import Framing
 from solvers.model.certificate import fingerprint, record_of
-from solvers.model.results import with_verified_bound
+from solvers.model.graph import constraints_of, is_plain, terms_of
+from solvers.model.results import Quality, with_bound, with_quality
+from solvers.model.terms import NO_CONSTRAINTS, OBJECTIVES
 from solvers.runtime.arrays import Ints
 
 
@@ -18,11 +24,19 @@ def check(
     graph: Any,
     labels: Iterable[Hashable] | Mapping[Any, Hashable],
     certificate: Certificate | None = None,
+    *,
+    weights: str | None = None,
+    threshold: float | None = None,
+    unlisted: float | None = None,
+    objective: str | None = None,
+    resolution: float | None = None,
+    must_link: Groups | None = None,
+    cannot_link: Groups | None = None,
 ) -> Clustering:
     """Recompute a clustering's cost and verify a certificate, with none of the solver's arithmetic.
 
     Args:
-        graph: Anything that `cluster` takes.
+        graph: Anything that `cluster` takes. The keywords are those of `cluster` too.
         labels: From any tool: a label for each vertex, in the graph's order, or a mapping from each
             vertex's name to its label. Equal labels share a cluster.
         certificate: From `cluster` or `load_certificate`. It serves any clustering of its graph.
@@ -31,7 +45,8 @@ def check(
         The clustering with its cost, and as `lower_bound` what the certificate was found to prove.
 
     Raises:
-        ValueError: The certificate is for another graph or does not prove its claim.
+        ValueError: The clustering breaks a constraint, or the certificate is for another problem or
+            does not prove its claim.
 
     >>> from solvers import cluster
     >>> path = [("a", "b"), ("b", "c"), ("c", "d")]
@@ -39,27 +54,79 @@ def check(
     >>> checked.cost, checked.lower_bound, checked.optimal
     (2, 1, False)
     """
-    whole = as_graph(graph)
+    framing = Framing(
+        weights=weights,
+        threshold=threshold,
+        unlisted=unlisted,
+        objective=objective,
+        resolution=resolution,
+    )
+    whole = constrained(as_graph(graph, framing), must_link, cannot_link)
     numbers = _numbered(whole, labels)
-    result = Clustering(whole.names, numbers, judged_cost(whole, numbers))
-    if certificate is None:
-        return result
+    if breach := broken_constraint(whole, numbers):
+        raise ValueError(breach)
+    result = judged_clustering(whole, numbers)
     try:
-        return with_verified_bound(result, judged_bound(whole, certificate), certificate)
+        return result if certificate is None else with_judged_bound(whole, result, certificate)
     except Rejected as reason:
         raise ValueError(f"the certificate is rejected: {reason}") from None
 
 
+def judged_clustering(graph: Graph, labels: Ints) -> Clustering:
+    cost, terms = exact_cost(graph, labels), terms_of(graph)
+    result = Clustering(graph.names, labels, cost)
+    if terms.kind not in OBJECTIVES:
+        return result
+    network = graph.edges, terms.values, terms.loops
+    value = network_value(*network, labels, terms.kind, terms.resolution)
+    mass = float(terms.values.sum() + terms.loops.sum())
+    return with_quality(result, Quality(terms.kind, value * mass + float(cost), mass))
+
+
+def with_judged_bound(graph: Graph, result: Clustering, certificate: Certificate) -> Clustering:
+    bound = judged_bound(graph, certificate)
+    return with_bound(result, bound, bound, certificate)
+
+
 def judged_cost(graph: Graph, labels: Ints) -> int:
+    """Of an unweighted graph."""
     return int(disagreements(graph.edges, labels[None])[0])
 
 
-def judged_bound(graph: Graph, certificate: Certificate) -> int:
+def exact_cost(graph: Graph, labels: Ints) -> Fraction:
+    return Fraction(judged_cost(graph, labels)) if is_plain(graph) else weighing(graph).cost(labels)
+
+
+def judged_bound(graph: Graph, certificate: Certificate) -> Fraction:
     """The bound that the certificate claims, if it proves it; else `Rejected` is raised."""
     record = record_of(certificate)
     if record.get("graph") != fingerprint(graph):
-        raise Rejected("it is for another graph, or another order of the vertices")
-    return verified_bound(graph.n, graph.edges, record)
+        terms = "" if is_plain(graph) and "unit" not in record else ", other weights or constraints"
+        raise Rejected(f"it is for another graph{terms}, or another order of the vertices")
+    if is_plain(graph):
+        return Fraction(verified_bound(graph.n, graph.edges, record))
+    together, apart = constraints_of(graph) or NO_CONSTRAINTS
+    return verified_weighted_bound(weighing(graph), together, apart, record)
+
+
+def broken_constraint(graph: Graph, labels: Ints) -> str | None:
+    together, apart = constraints_of(graph) or NO_CONSTRAINTS
+    for groups, must, breach in (
+        (together, True, "must link, but lie in different clusters"),
+        (apart, False, "cannot link, but share a cluster"),
+    ):
+        if pair := broken_pair(groups, labels, together=must):
+            return f"{graph.names[pair[0]]!r} and {graph.names[pair[1]]!r} {breach}"
+    return None
+
+
+def weighing(graph: Graph) -> Weighing:
+    terms = terms_of(graph)
+    if terms.kind == "modularity":
+        return Weighing.modularity(graph.edges, terms.values, terms.loops, terms.resolution)
+    if terms.kind == "cpm":
+        return Weighing.cpm(graph.n, graph.edges, terms.values, terms.resolution)
+    return Weighing.signed(graph.n, graph.edges, terms.values, terms.unlisted)
 
 
 def _numbered(graph: Graph, labels: Iterable[Hashable] | Mapping[Any, Hashable]) -> Ints:

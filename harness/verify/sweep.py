@@ -7,15 +7,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.judge.optimum import MOST_VERTICES
 from harness.verify.clustering import judged_cost
 from harness.verify.subject import Subject
 from harness.verify.trial import Row, Trial
 from harness.verify.truth import Truth, ground_truth
 from harness.verify.twins import twins_for_sampling, with_twins
+from harness.verify.weighted import weighted_instance, weighted_trial
 from instances import read_graph
 from instances.families import FAMILIES, check_parameters, generate_planted
 from instances.read.folder import part_files
+from instances.weighted_families import WEIGHTED_FAMILIES
 from solvers import Graph
+from solvers.api.methods import WEIGHTED_METHODS
 from solvers.runtime.seeds import seeded
 
 
@@ -27,7 +31,7 @@ class Size(NamedTuple):
 
 # On 21 vertices `sublinear` would read every list, and each machine of `mpc` see the whole graph.
 _SIZES = {"sublinear": Size(12, 12, None), "mpc": Size(16, 20, 4)}
-_USUAL_SIZE = Size(21, 100, 1)
+_USUAL_SIZE, _WEIGHTED_SIZE = Size(21, 100, 1), Size(12, 100, 1)
 _MOST_NOISE = 0.7  # Well past the point where the planted clustering stops being optimal.
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples fill the unit interval evenly, from any start.
 
@@ -45,21 +49,33 @@ class Sweep:
 
     def each_family(self) -> list["Sweep"]:
         """Refuses bad options and files before any trial runs."""
-        sweeps = [replace(self, family=f) for f in FAMILIES] if self.family == "all" else [self]
+        takes_weights = self.subject.method in WEIGHTED_METHODS and (self.n or 0) <= MOST_VERTICES
+        known = [*FAMILIES, *(WEIGHTED_FAMILIES if takes_weights else ())]
+        sweeps = [replace(self, family=name) for name in known] if self.family == "all" else [self]
         if self.seed < 0 or any(each is not None and each < 1 for each in (self.n, self.trials)):
             raise ValueError("n and trials must be at least 1, and the seed at least 0")
         for sweep in sweeps:
-            if sweep.parameters or not sweep.files:
+            if sweep.is_weighted:
+                if sweep.parameters or not takes_weights:
+                    raise ValueError(
+                        f"{sweep.family} has weights: it takes the method auto or exact, no "
+                        f"parameters, and at most {MOST_VERTICES} vertices"
+                    )
+            elif sweep.parameters or not sweep.files:
                 check_parameters(sweep.family, sweep.parameters)
             for file in sweep.files:
                 read_graph(file)
         return sweeps
 
+    @property
+    def is_weighted(self) -> bool:
+        return self.family in WEIGHTED_FAMILIES
+
     @cached_property
     def files(self) -> list[Path]:
         """If the family is a file or a folder: a trial for each file."""
         path = Path(self.family)
-        if self.family in FAMILIES or not path.exists():
+        if self.family in FAMILIES or self.is_weighted or not path.exists():
             return []
         return part_files(path) if path.is_dir() else [path]
 
@@ -98,8 +114,12 @@ class Sweep:
         return *with_twins(graph, ground_truth(graph), twins, seeded(seed, "twins")), about
 
     def trial(self, seed: int) -> Row:
-        graph, truth, about = self.instance(seed)
-        row = about | Trial(graph, truth, self.subject, seed).row
+        if self.is_weighted:
+            graph = weighted_instance(self.family, self._size.n, seed)
+            row = weighted_trial(graph, str(self.subject.method), seed)
+        else:
+            graph, truth, about = self.instance(seed)
+            row = about | Trial(graph, truth, self.subject, seed).row
         if row["open_checks"]:
             family = str(self.files[seed - self.seed]) if self.files else self.family
             row["replay"] = replace(self, family=family, trials=1, seed=seed).command
@@ -108,4 +128,9 @@ class Sweep:
     @property
     def _size(self) -> Size:
         default = _SIZES.get(str(self.subject.method), _USUAL_SIZE)
+        default = _WEIGHTED_SIZE if self.is_weighted else default
         return default._replace(n=self.n, twins=1) if self.n else default
+
+
+def default_method(family: str) -> str:
+    return "auto" if family in WEIGHTED_FAMILIES else "mwu"

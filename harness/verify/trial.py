@@ -26,6 +26,14 @@ def solver_seeds(subject: Subject) -> int:
     return 4 if subject.method == "sublinear" else 2
 
 
+def verdict_on(checks: list[Check]) -> Row:
+    return {
+        "checks": len(checks),
+        "verdict": worst(check.verdict for check in checks),
+        "open_checks": [check._asdict() for check in checks if check.verdict != Verdict.PASSED],
+    }
+
+
 class Trial:
     """Runs on construction."""
 
@@ -50,11 +58,7 @@ class Trial:
             self._judge_rounding(point, seeded(seed, "trial"))
         except Broken as broken:
             self.checks.append(broken.check)
-        self.row |= {
-            "checks": len(self.checks),
-            "verdict": worst(check.verdict for check in self.checks),
-            "open_checks": [c._asdict() for c in self.checks if c.verdict != Verdict.PASSED],
-        }
+        self.row |= verdict_on(self.checks)
 
     def _judge_solver(self) -> tuple[Point | None, float]:
         """The first seed's point, if all are feasible, and its objective."""

@@ -12,19 +12,28 @@ import numpy as np
 
 from instances.read.fields import Fields
 from instances.read.graphml import read_graphml
+from instances.read.groups import read_groups
 from instances.read.listing import Listing, ReadOptions
-from instances.read.numbered import PACE_HEADER, read_matrix_market, read_metis, read_pace
+from instances.read.numbered import (
+    PACE_HEADER,
+    read_cplib,
+    read_matrix_market,
+    read_metis,
+    read_pace,
+)
 from instances.read.table import read_table
 from instances.read.text import read_bytes, to_utf8
 from instances.words import counted
 from solvers import Graph
-from solvers.model.graph import adjacency_of
+from solvers.api.constraints import Groups, constrained
+from solvers.api.framing import Framing, Pairs, doubts_about
 from solvers.runtime.arrays import Ints
 
 _NUMBERED: dict[str, Callable[[bytes], Listing]] = {
     "pace": read_pace,
     "mtx": read_matrix_market,
     "metis": read_metis,
+    "cplib": read_cplib,
 }
 FORMATS = ("table", *_NUMBERED, "graphml")
 _SUFFIXES = {
@@ -44,10 +53,12 @@ class Loaded(NamedTuple):
 
 
 def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
-    """Read PACE, an edge list, CSV, TSV, Matrix Market, METIS or GraphML, plain or gzipped.
+    """Read PACE, an edge list, CSV, TSV, Matrix Market, METIS, GraphML or CP-Lib, perhaps gzipped.
 
-    The keywords are the command line's: `format`, `threshold`, `columns`, `header`, `encoding` and
-    `vertices`. A file that is malformed or ambiguous raises `ValueError`.
+    The keywords are the command line's: `format`, `threshold`, `columns`, `header`, `encoding`,
+    `vertices`, `weights`, `unlisted`, `objective`, `resolution`, `must_link` and `cannot_link`. The
+    last two take a file, or the groups themselves. A file that is malformed or ambiguous raises
+    `ValueError`.
     """
     loaded = load(Path(path), ReadOptions(**options))
     for doubt in loaded.warnings:
@@ -56,23 +67,55 @@ def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
 
 
 def load(path: Path, options: ReadOptions) -> Loaded:
+    return assembled(path, pairs_in(path, options), options)
+
+
+def pairs_in(path: Path, options: ReadOptions) -> Listing:
+    """With the listed vertices. Unless scores become weights, only the edges are left."""
+    framing = options.framing
     with errors_naming(path):
         listing = listing_of(path, read_bytes(path), options)
-        pairs = positive_pairs(listing, options.threshold)
-    extra, notes = more_vertices(listing.names, options), list(listing.notes)
-    names = [*listing.names, *extra] if extra else listing.names
-    graph = Graph(adjacency_of(Graph.from_edges(len(names), pairs)), names)
+        if not framing.is_weighted:
+            edges = positive_pairs(listing, options.threshold)
+            rejected = _told(
+                len(listing.pairs) - len(edges), "pair", "negative or below the threshold"
+            )
+            listing = listing._replace(pairs=edges, scores=None, notes=listing.notes + rejected)
+    if extra := more_vertices(listing.names, options):
+        added = f"{counted(len(extra), 'vertex', 'vertices')} added from the list"
+        return listing._replace(names=[*listing.names, *extra], notes=(*listing.notes, added))
+    return listing
+
+
+def assembled(path: Path, listing: Listing, options: ReadOptions) -> Loaded:
+    names, pairs, framing = listing.names, listing.pairs, options.framing
+    with errors_naming(path):
+        graph = (framing if framing.is_weighted else Framing()).graph(
+            Pairs(names, pairs, listing.scores, listing.lists_both_ways)
+        )
     loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))
     repeats = len(pairs) - loops - graph.m * (1 + listing.lists_both_ways)
-    rejected = len(listing.pairs) - len(pairs)
-    for count, what in (
-        (len(extra), f"{counted(len(extra), 'vertex', 'vertices')} added from the list"),
-        (repeats, f"{counted(repeats, 'repeated or reversed pair')} merged"),
-        (loops, f"{counted(loops, 'self-loop')} dropped"),
-        (rejected, f"{counted(rejected, 'pair')} negative or below the threshold"),
-    ):
-        notes += [what] * (count > 0)
-    return Loaded(graph, notes, listing.warnings, listing.columns)
+    notes = [
+        *listing.notes,
+        *_told(repeats, "repeated or reversed pair", framing.merging(listing.scores is not None)),
+        *_told(loops, "self-loop", "counted" if framing.objective else "dropped"),
+    ]
+    groups = (_groups(given, names, options) for given in (options.must_link, options.cannot_link))
+    graph = constrained(graph, *groups)
+    return Loaded(graph, notes, listing.warnings + doubts_about(graph), listing.columns)
+
+
+def _told(count: int, noun: str, fate: str) -> tuple[str, ...]:
+    return (f"{counted(count, noun)} {fate}",) * (count > 0)
+
+
+def _groups(
+    given: str | PathLike[str] | Groups | None, names: Sequence[Hashable], options: ReadOptions
+) -> Groups | None:
+    if not isinstance(given, str | PathLike):
+        return given
+    with errors_naming(Path(given)):
+        return read_groups(to_utf8(read_bytes(Path(given)), options.encoding), names)
 
 
 @contextmanager
@@ -120,8 +163,9 @@ def positive_pairs(listing: Listing, threshold: float | None) -> Ints:
         return listing.pairs[scores >= threshold]
     if scores is not None and not np.isin(scores, (-1, 1)).all():
         raise ValueError(
-            f"the pairs have scores, from {scores.min():g} to {scores.max():g}: pass --threshold T "
-            "to take those with a score of at least T as edges"
+            f"the pairs have scores, from {scores.min():g} to {scores.max():g}: pass --weights "
+            "signed, probability, similarity or distance to use them, or --threshold T to take "
+            "those with a score of at least T as edges"
         )
     return listing.pairs if scores is None else listing.pairs[scores > 0]
 

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from instances.read import Loaded, load
-from instances.read.listing import ReadOptions
-from solvers import Graph
+from instances.read import Loaded, assembled, pairs_in
+from instances.read.listing import Listing, ReadOptions
 from solvers.runtime.arrays import Ints
 
 
@@ -30,12 +29,21 @@ def merged_names(parts: Iterable[Sequence[Hashable]]) -> tuple[list[str], list[I
 
 
 def load_folder(folder: Path, options: ReadOptions) -> Loaded:
-    parts = [load(file, options) for file in part_files(folder) if file.stat().st_size]
-    names, numbers = merged_names(part.graph.names for part in parts)
-    edges = [each[part.graph.edges] for part, each in zip(parts, numbers, strict=True)]
-    graph = Graph.from_edges(len(names), np.vstack(edges) if edges else [], names=names)
-    doubts = tuple(dict.fromkeys(doubt for part in parts for doubt in part.warnings))
-    return Loaded(graph, [], doubts, common_columns(part.columns for part in parts))
+    parts = [pairs_in(file, options) for file in part_files(folder) if file.stat().st_size]
+    names, numbers = merged_names(part.names for part in parts)
+    pairs = [each[part.pairs] for part, each in zip(parts, numbers, strict=True)]
+    scores = [part.scores for part in parts if part.scores is not None]
+    if 0 < len(scores) < len(parts):
+        raise ValueError(f"{folder}: some of its parts have scores, and others have none")
+    whole = Listing(
+        names,
+        np.vstack([np.empty((0, 2), np.int32), *pairs]),
+        np.concatenate(scores) if scores else None,
+        lists_both_ways=all(part.lists_both_ways for part in parts),
+        warnings=tuple(dict.fromkeys(doubt for part in parts for doubt in part.warnings)),
+        columns=common_columns(part.columns for part in parts),
+    )
+    return assembled(folder, whole, options)
 
 
 def common_columns(parts: Iterable[tuple[str, ...]]) -> tuple[str, ...]:

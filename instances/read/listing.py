@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import NamedTuple
 
+from solvers.api.constraints import Groups
+from solvers.api.framing import Framing
 from solvers.runtime.arrays import Floats, Ints
 
 
@@ -26,3 +28,29 @@ class ReadOptions:
     header: bool | None = None
     encoding: str | None = None
     vertices: str | PathLike[str] | None = None
+    weights: str | None = None
+    unlisted: float | None = None
+    objective: str | None = None
+    resolution: float | None = None
+    must_link: str | PathLike[str] | Groups | None = None
+    cannot_link: str | PathLike[str] | Groups | None = None
+
+    @property
+    def framing(self) -> Framing:
+        is_signed = self.format == "cplib" and self.threshold is None and not self.objective
+        return Framing(
+            weights=self.weights or ("signed" if is_signed else None),
+            threshold=self.threshold,
+            unlisted=self.unlisted,
+            objective=self.objective,
+            resolution=self.resolution,
+        )
+
+    @property
+    def files(self) -> list[str | PathLike[str]]:
+        named = self.vertices, self.must_link, self.cannot_link
+        return [each for each in named if isinstance(each, str | PathLike)]
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.framing.is_weighted and self.must_link is None and self.cannot_link is None

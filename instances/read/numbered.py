@@ -1,4 +1,4 @@
-"""Formats whose header gives the size and whose vertices are 1 to n: PACE, Matrix Market, METIS."""
+"""Formats that give their size first, on vertices 1 to n: PACE, Matrix Market, METIS, CP-Lib."""
 
 import re
 
@@ -98,6 +98,17 @@ def read_metis(text: bytes) -> Listing:
     scores = body.scores(body.spans[fields + 1]) if stride == 2 else None
     notes = ("vertex weights are ignored",) * bool(skipped)
     return Listing(range(1, n + 1), pairs, scores, notes, lists_both_ways=True)
+
+
+def read_cplib(text: bytes) -> Listing:
+    """The number of vertices, then the weights of the upper triangle, row by row."""
+    spans = (rows := Fields.split(text, BLANKS)).spans
+    if not len(spans):
+        raise ValueError("the number of vertices is missing")
+    n = int(rows.naturals(spans[:1], 0, MAX_VERTICES, "the number of vertices")[0])
+    check_count(len(spans) - 1, n * (n - 1) // 2, "weights")
+    pairs = np.column_stack(np.triu_indices(n, 1)).astype(np.int32)
+    return Listing(range(1, n + 1), pairs, rows.scores(spans[1:]))
 
 
 def _without_comments(text: bytes, marker: str) -> Fields:

@@ -4,10 +4,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from solvers.api import sampled
+from solvers.api.constraints import Groups, constrained
 from solvers.api.convert import as_graph, as_graph_or_queries
-from solvers.api.methods import METHODS, run_method, warm_up
+from solvers.api.framing import Framing
+from solvers.api.methods import METHODS, check_method, run_method, warm_up
 from solvers.api.request import Request, check_choice
-from solvers.model.graph import adjacency_of
+from solvers.model.graph import PLAIN_ONLY, Graph, adjacency_of, is_plain
 from solvers.model.results import Clustering, LPSolution, clustering_of, point_on
 from solvers.rounding.mixture import draw_mixture
 from solvers.runtime.deadline import Deadline
@@ -26,12 +28,19 @@ def cluster(
     *,
     client: "Client | None" = None,
     shards: int | None = None,
+    weights: str | None = None,
+    threshold: float | None = None,
+    unlisted: float | None = None,
+    objective: str | None = None,
+    resolution: float | None = None,
+    must_link: Groups | None = None,
+    cannot_link: Groups | None = None,
 ) -> Clustering:
     """Partition the vertices so that few edges are cut and few non-edges lie inside a cluster.
 
     Args:
         graph: A `Graph`, a NetworkX or igraph graph, an adjacency matrix (SciPy, NumPy, pandas),
-            pairs of names, a frame of pairs, or `GraphQueries`.
+            pairs of names or a frame of them, each perhaps with a score, or `GraphQueries`.
         method: "auto" for the best result; "exact" to go on until it is proven optimal; "mwu",
             "sublinear" or "mpc" for the algorithms of Cao et al., "Solving the Correlation Cluster
             LP in Sublinear Time".
@@ -41,21 +50,42 @@ def cluster(
         certify: Also prove a lower bound on the cost of every clustering, with a certificate.
         client: For "mpc", a `dask.distributed.Client`. Without one, its tasks run in this process.
         shards: For "mpc", the number of machines that the graph is split among.
+        weights: What the scores are: "signed", "probability", "similarity" or "distance". The cost
+            is then the positive weight between clusters plus the negative weight inside them.
+        threshold: With `weights`, the score that weighs 0; without, the least score of an edge.
+        unlisted: The weight of a pair that is not listed, at most 0. Each kind has a default.
+        objective: "modularity" or "cpm", to maximise that instead. Scores are edge weights.
+        resolution: Of the objective; by default 1. A higher one gives smaller clusters.
+        must_link: Groups of vertices, each of which must lie in one cluster.
+        cannot_link: Groups of vertices, no two of which may share a cluster.
 
     >>> import networkx as nx
     >>> result = cluster(nx.petersen_graph(), certify=True)
     >>> result.cost, result.certified_bound, result.optimal
     (10, 10, True)
+    >>> cluster([("a", "b", 3), ("b", "c", 2), ("a", "c", -4)], weights="signed").clusters
+    [['a', 'b'], ['c']]
     """
     request = replace(Request.of(epsilon, seed, time_limit), client=client, shards=shards)
     check_choice("method", method, METHODS)
     if method != "mpc" and (client is not None or shards is not None):
         raise ValueError("client and shards are for the method 'mpc'")
-    source = (
-        as_graph_or_queries(graph) if method == "sublinear" and not certify else as_graph(graph)
+    framing = Framing(
+        weights=weights,
+        threshold=threshold,
+        unlisted=unlisted,
+        objective=objective,
+        resolution=resolution,
     )
+    check_method(method, framing.is_weighted or must_link is not None or cannot_link is not None)
+    source = (as_graph_or_queries if method == "sublinear" and not certify else as_graph)(
+        graph, framing
+    )
+    if isinstance(source, Graph):
+        source = constrained(source, must_link, cannot_link)
+        check_method(method, not is_plain(source))
     if time_limit is not None:
-        warm_up(method, time_limit, certify)
+        warm_up(method, time_limit, certify, source)
     return run_method(source, method, replace(request, deadline=Deadline(time_limit)), certify)
 
 
@@ -71,9 +101,12 @@ def solve_lp(graph: Any, method: str = "mwu", epsilon: float = 0.1, seed: int = 
     """
     check_choice("method", method, METHODS)
     request = Request.of(epsilon, seed)
-    if method == "sublinear":
-        return sampled.solve_lp(as_graph_or_queries(graph), request)
-    return METHODS[method].solve_lp(as_graph(graph), request)
+    source = as_graph_or_queries(graph) if method == "sublinear" else as_graph(graph)
+    if not isinstance(source, Graph):
+        return sampled.solve_lp(source, request)
+    if not is_plain(source):
+        raise ValueError(f"the cluster LP is the paper's, and {PLAIN_ONLY}")
+    return METHODS[method].solve_lp(source, request)
 
 
 def round_lp(graph: Any, lp: LPSolution, seed: int = 0, *, rule: str = "paper") -> Clustering:

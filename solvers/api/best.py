@@ -14,9 +14,11 @@ from solvers.bounds.prover import Prover
 from solvers.exact.enumeration import MAX_VERTICES, enumerate_columns, solve_enumerated
 from solvers.model.graph import Graph, adjacency_of
 from solvers.model.point import Point
+from solvers.model.problem import Problem
 from solvers.model.proofs import Proof
-from solvers.model.results import Clustering, LPSolution, clustering_of, lp_solution, with_bound
+from solvers.model.results import Clustering, LPSolution, lp_solution
 from solvers.runtime.arrays import Ints, Rows
+from solvers.search.multilevel import pieces
 from solvers.search.schedule import ReducedSearch
 
 SHORTEST_LIMIT_FOR_PROOFS = 1.0
@@ -26,47 +28,52 @@ _EXACT_LP_WORK = 3e10
 
 def cluster_auto(graph: Graph, request: Request) -> Clustering:
     """Search. Given time, search on, and try for a proof whenever a cycle finds nothing better."""
-    deadline = request.deadline
+    problem, deadline = Problem(graph), request.deadline
     may_prove = deadline.left > 0.9 * SHORTEST_LIMIT_FOR_PROOFS
-    search, prover = _searched(graph, request), None
+    search, prover = _searched(problem, request), None
     gain = search.gain
-    for work in search.longer(deadline) if deadline.is_set and gain < graph.m else ():
+    for work in search.longer(deadline) if deadline.is_set and gain < problem.most_gain else ():
         if may_prove and search.gain == gain and not deadline.passed:
-            prover = prover or Prover(adjacency_of(graph), search.labels, request.rng, deadline)
+            prover = prover or Prover(problem, search.labels, request.rng, deadline)
             prover.ledger.offer_whole(search.labels)
-            prover.run(20 * work)
+            prover.run(work * (20 if problem.is_plain else 1))
             if prover.is_finished:
                 break
         gain = search.gain
     if prover is None:
-        result = clustering_of(graph, search.labels)
-        return result if result.cost else _with_bound(graph, result, None)
+        result = _clustering(problem, search.labels)
+        return _with_bound(problem, result, None) if search.gain == problem.most_gain else result
     prover.ledger.offer_whole(search.labels)
-    return _with_bound(graph, clustering_of(graph, prover.ledger.labels), prover.ledger)
+    return _best_of(problem, prover.ledger)
 
 
 def cluster_exact(graph: Graph, request: Request, work: float = math.inf) -> Clustering:
-    labels = _quickly_searched(graph, request)
-    ledger = _proven(graph, labels, request, work)
-    return _with_bound(graph, clustering_of(graph, ledger.labels if ledger else labels), ledger)
+    problem = Problem(graph)
+    labels = _quickly_searched(problem, request)
+    ledger = _proven(problem, labels, request, work)
+    if ledger is None:
+        return _with_bound(problem, _clustering(problem, labels), None)
+    return _best_of(problem, ledger)
 
 
 def certified(graph: Graph, result: Clustering, request: Request, improve: bool) -> Clustering:
     """Add a bound. With `improve`, also take a better clustering that the proof came across."""
     if result.optimal:
         return result
+    problem = Problem(graph)
     work = math.inf if request.deadline.is_set else _CERTIFY_WORK + _CERTIFY_WORK_PER_EDGE * graph.m
     if not improve:  # The proof needs a good clustering to aim at.
-        ledger = _proven(graph, _quickly_searched(graph, request), request, work)
-        return _with_bound(graph, result, ledger)
-    ledger = _proven(graph, result.labels, request, work)
-    if ledger is None or ledger.lower_bound < (result.lower_bound or 0):
-        return result if result.lower_bound is not None else _with_bound(graph, result, None)
-    return _with_bound(graph, clustering_of(graph, ledger.labels), ledger)
+        ledger = _proven(problem, _quickly_searched(problem, request), request, work)
+        return _with_bound(problem, result, ledger)
+    ledger = _proven(problem, problem.labels_of(result), request, work)
+    if ledger is None:
+        return result if result.lower_bound is not None else _with_bound(problem, result, None)
+    proven = _best_of(problem, ledger)
+    return result if (proven.lower_bound or 0) < (result.lower_bound or 0) else proven
 
 
 def solve_lp_auto(graph: Graph, request: Request) -> LPSolution:
-    columns = Columns(adjacency_of(graph), _searched(graph, request).labels, request.rng)
+    columns = Columns(adjacency_of(graph), _searched(Problem(graph), request).labels, request.rng)
     return lp_solution(graph, good_point(columns))
 
 
@@ -84,7 +91,8 @@ def solve_lp_exact(graph: Graph, request: Request) -> LPSolution:
 
 
 def bracket_lp(graph: Graph, request: Request, root_work: int, work: float) -> Bracket:
-    ledger = Ledger(adjacency_of(graph), _searched(graph, request).labels)
+    problem = Problem(graph)
+    ledger = Ledger(problem, _searched(problem, request).labels)
     part = ledger.part(np.arange(ledger.members.height), by_degeneracy=True)
     bracket = optimal_point(
         Columns(part.adjacency, ledger.labels_on(part), request.rng), root_work, work
@@ -93,24 +101,33 @@ def bracket_lp(graph: Graph, request: Request, root_work: int, work: float) -> B
     return bracket._replace(point=Point(sets, bracket.point.weights))
 
 
-def _searched(graph: Graph, request: Request) -> ReducedSearch:
-    return ReducedSearch(adjacency_of(graph), request.rng, request.deadline)
+def _searched(problem: Problem, request: Request) -> ReducedSearch:
+    return ReducedSearch(problem, request.rng, request.deadline)
 
 
-def _quickly_searched(graph: Graph, request: Request) -> Ints:
+def _quickly_searched(problem: Problem, request: Request) -> Ints:
     """Leaves half of the time to the proof."""
-    return _searched(graph, replace(request, deadline=request.deadline.share(0.5))).labels
+    return _searched(problem, replace(request, deadline=request.deadline.share(0.5))).labels
 
 
-def _proven(graph: Graph, labels: Ints, request: Request, work: float) -> Ledger | None:
+def _proven(problem: Problem, labels: Ints, request: Request, work: float) -> Ledger | None:
     if request.deadline.passed:
         return None
-    prover = Prover(adjacency_of(graph), labels, request.rng, request.deadline)
+    prover = Prover(problem, labels, request.rng, request.deadline)
     prover.run(work)
     return prover.ledger
 
 
-def _with_bound(graph: Graph, result: Clustering, ledger: Ledger | None) -> Clustering:
+def _best_of(problem: Problem, ledger: Ledger) -> Clustering:
+    return _with_bound(problem, _clustering(problem, ledger.labels), ledger)
+
+
+def _clustering(problem: Problem, labels: Ints) -> Clustering:
+    """Where unlisted pairs weigh 0, nothing else keeps unrelated vertices apart."""
+    return problem.clustering(labels if problem.is_plain else pieces(problem.nodes, labels))
+
+
+def _with_bound(problem: Problem, result: Clustering, ledger: Ledger | None) -> Clustering:
     if ledger is None:
-        return with_bound(result, graph, 0, Proof.of_zero())
-    return with_bound(result, graph, ledger.lower_bound, ledger.proof())
+        return problem.with_bound(result, 0, Proof.of_zero())
+    return problem.with_bound(result, ledger.lower_bound, ledger.proof())

@@ -7,8 +7,13 @@ from typing import NamedTuple
 
 from solvers.api import best, paper, parallel, sampled
 from solvers.api.request import Request
-from solvers.api.warm_up import load_prover, sample_graph
-from solvers.model.graph import Graph
+from solvers.api.warm_up import (
+    load_prover,
+    load_weighted_prover,
+    load_weighted_search,
+    sample_graph,
+)
+from solvers.model.graph import PLAIN_ONLY, Graph, is_plain
 from solvers.model.queries import GraphQueries
 from solvers.model.results import Clustering, LPSolution
 from solvers.mpc.shards import Sharded
@@ -29,6 +34,14 @@ METHODS = {
     "sublinear": Method(sampled.cluster, sampled.solve_lp),
     "mpc": Method(parallel.cluster, parallel.solve_lp),
 }
+WEIGHTED_METHODS = "auto", "exact"
+
+
+def check_method(method: str, is_weighted: bool) -> None:
+    if is_weighted and method not in WEIGHTED_METHODS:
+        raise ValueError(
+            f"{method} is the paper's algorithm, and {PLAIN_ONLY}: choose auto or exact"
+        )
 
 
 def run_method(source: Source, method: str, request: Request, certify: bool) -> Clustering:
@@ -43,11 +56,19 @@ def run_method(source: Source, method: str, request: Request, certify: bool) -> 
     return best.certified(source, result, request, improve=method == "auto")
 
 
-def warm_up(method: str, time_limit: float | None, certify: bool) -> None:
+def warm_up(
+    method: str, time_limit: float | None, certify: bool, source: Source | None = None
+) -> None:
     """Compile or load the kernels that this call will use, before its clock starts."""
-    _load_method(method if method != "exact" else "auto")
     proves_early = method == "auto" and (time_limit or 0) >= best.SHORTEST_LIMIT_FOR_PROOFS
-    if certify or method == "exact" or proves_early:
+    proves = certify or method == "exact" or proves_early
+    if isinstance(source, Graph) and not is_plain(source):
+        load_weighted_search()
+        if proves:
+            load_weighted_prover()
+        return
+    _load_method(method if method != "exact" else "auto")
+    if proves:
         _load_method("auto")
         load_prover()
 

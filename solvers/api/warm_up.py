@@ -4,14 +4,17 @@ from functools import cache
 
 import numpy as np
 
+from solvers.api.constraints import constrained
 from solvers.bounds.ledger import Ledger
 from solvers.bounds.packings.stars import StarLP
 from solvers.bounds.prices.prover import PriceProver
 from solvers.exact.enumeration import optimal_clustering
-from solvers.model.graph import Graph, adjacency_of
+from solvers.model.graph import Graph
+from solvers.model.problem import Problem
 from solvers.model.weighted import Weighted
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
+from solvers.search.schedule import ReducedSearch
 
 
 def sample_graph(dense: bool = False) -> Graph:
@@ -27,8 +30,33 @@ def sample_graph(dense: bool = False) -> Graph:
 @cache
 def load_prover() -> None:
     graph, rng = Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), seeded(0, "warm-up")
-    ledger = Ledger(adjacency_of(graph), optimal_clustering(graph))
+    ledger = Ledger(Problem(graph), optimal_clustering(graph))
     list(PriceProver(ledger, np.array([0]), rng, Deadline()).attempt(1))
-    stars = StarLP(Weighted.of(adjacency_of(graph)), np.zeros(5, np.int64), rng)
+    _load_stars(ledger.graph)
+
+
+@cache
+def load_weighted_search() -> None:
+    for problem in _weighted_problems():
+        search = ReducedSearch(problem, seeded(0, "warm-up"), Deadline())
+        problem.clustering(search.labels)
+
+
+@cache
+def load_weighted_prover() -> None:
+    for problem in _weighted_problems():
+        _load_stars(Ledger(problem, np.arange(problem.nodes.n)).graph)
+
+
+def _weighted_problems() -> list[Problem]:
+    """A dense one and a constrained one, since each has kernels of its own."""
+    edges = sample_graph().edges
+    graph = Graph.from_weights(21, edges, seeded(0, "warm-up").integers(-6, 9, len(edges)))
+    return [Problem(graph), Problem(constrained(graph, [(0, 1)], [(2, 4)]))]
+
+
+def _load_stars(graph: Weighted) -> None:
+    stars = StarLP(graph, np.zeros(graph.n, np.int64), seeded(0, "warm-up"))
     stars.improve(Deadline())
     stars.rounded()
+    stars.bound()

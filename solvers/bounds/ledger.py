@@ -1,78 +1,100 @@
-"""What is known so far about each connected component. Their costs and bounds add up."""
+"""What is known so far about each component of the positive pairs. Costs and bounds add up."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.model.graph import component_labels, transpose
 from solvers.model.orders import degeneracy_order
+from solvers.model.problem import Problem
 from solvers.model.proofs import Proof, StarProof
 from solvers.model.weighted import Weighted, cluster_gains
 from solvers.runtime.arrays import Ints, Rows
 from solvers.search.multilevel import compact
 
+_ROUNDED_PRECISION = 30  # bits
+
 
 class Part(NamedTuple):
-    """Whole components as a graph of their own: its vertex i is `vertices[i]`."""
+    """Whole components as a graph of their own: its node i is `vertices[i]`."""
 
     vertices: Ints
-    adjacency: Rows
+    graph: Weighted
+
+    @property
+    def adjacency(self) -> Rows:
+        return self.graph.links
 
 
 class Ledger:
-    """In gains: a component costs its edges less its gain."""
+    """In gains: a component costs its positive weight less its gain.
 
-    def __init__(self, adjacency: Rows, labels: Ints) -> None:
-        n, self.adjacency = adjacency.height, adjacency
-        self.component_of = component_labels(n, adjacency.owners, adjacency.items)
+    A cluster that spans components is no better than its pieces, so the links between them go.
+    """
+
+    def __init__(self, problem: Problem, labels: Ints) -> None:
+        graph, attractions = problem.nodes, problem.nodes.attractions
+        tails, heads = graph.links.owners, graph.links.items
+        self.component_of = component_labels(graph.n, *(e[attractions > 0] for e in (tails, heads)))
+        is_inside = self.component_of[tails] == self.component_of[heads]
+        self.graph, self.scale = (
+            graph if is_inside.all() else graph.with_links(is_inside),
+            problem.scale,
+        )
+        self.has_weights = problem.has_weights
         self.members = Rows.from_labels(self.component_of)
-        self.edges = np.bincount(self.component_of, adjacency.sizes).astype(np.int64) // 2
-        self.most_gain = self.edges.copy()  # proven
-        self.certified_gain = self.edges.copy()  # proven in a way that `check` can verify
-        self.gain, self.labels = np.zeros_like(self.edges), np.arange(n)
-        self._prices, self._star_proofs = np.full(n, -1), dict[int, StarProof]()
-        self._number = np.empty(n, np.int32)
-        self.rank = np.argsort(degeneracy_order(adjacency))
+        self.positive = _totals(self.component_of[tails], attractions, self.members.height) // 2
+        # Rounded weights prove nothing to the last unit, so a bound this near is as good as met.
+        self.slack = (self.positive >> _ROUNDED_PRECISION) * (not problem.is_exact)
+        self.most_gain = self.positive.copy()  # proven
+        self.certified_gain = self.positive.copy()  # proven in a way that `check` can verify
+        self.gain, self.labels = np.zeros_like(self.positive), np.arange(graph.n)
+        self._prices, self._star_proofs = np.full(graph.n, -1), dict[int, StarProof]()
+        self._number = np.empty(graph.n, np.int32)
         self.offer_whole(labels)
 
     @property
     def lower_bound(self) -> int:
-        return int((self.edges - self.most_gain).sum())
+        return int((self.positive - self.most_gain).sum())
+
+    @cached_property
+    def rank(self) -> Ints:
+        return np.argsort(degeneracy_order(self.graph.links))
 
     def open_components(self) -> Ints:
-        return np.flatnonzero(self.gain < self.most_gain)
+        return np.flatnonzero(self.gain + self.slack < self.most_gain)
 
     def is_open(self, component: int) -> bool:
-        return bool(self.gain[component] < self.most_gain[component])
+        return bool(self.gain[component] + self.slack[component] < self.most_gain[component])
 
     def has_star_proof(self, component: int) -> bool:
         return component in self._star_proofs
 
     def part(self, components: Ints, by_degeneracy: bool) -> Part:
-        """Numbered in degeneracy order, which pricing needs, or else in the graph's own."""
+        """In the graph's own order; or, for pricing a plain graph, sorted in degeneracy order."""
         vertices = self.members.take(components).items
         if by_degeneracy:
             vertices = vertices[np.argsort(self.rank[vertices])]
         self._number[vertices] = np.arange(len(vertices))
-        lists = self.adjacency.take(vertices)
+        graph = self.graph.take(vertices, self._number)
         return Part(
-            vertices, transpose(Rows(lists.starts, self._number[lists.items]), len(vertices))
+            vertices, Weighted.of(transpose(graph.links, graph.n)) if by_degeneracy else graph
         )
 
     def labels_on(self, part: Part) -> Ints:
         return np.unique(self.labels[part.vertices], return_inverse=True)[1]
 
     def offer_whole(self, labels: Ints) -> None:
-        self.offer(Part(np.arange(len(labels)), self.adjacency), labels)
+        self.offer(Part(np.arange(len(labels)), self.graph), labels)
 
     def offer(self, part: Part, labels: Ints) -> None:
         """Keep this clustering of the part wherever it is better."""
         components, inside = np.unique(self.component_of[part.vertices], return_inverse=True)
-        # A cluster that spans components is better off split.
         keys = compact(labels).astype(np.int64) * len(components) + inside
         _, leaders, labels = np.unique(keys, return_index=True, return_inverse=True)
-        gains = cluster_gains(Weighted.of(part.adjacency), labels.astype(np.int32))[: len(leaders)]
-        totals = np.bincount(inside[leaders], gains, len(components)).astype(np.int64)
+        gains = cluster_gains(part.graph, labels.astype(np.int32))[: len(leaders)]
+        totals = _totals(inside[leaders], gains, len(components))
         better = totals > self.gain[components]
         self.gain[components[better]] = totals[better]
         self.labels[part.vertices[better[inside]]] = part.vertices[leaders[labels]][better[inside]]
@@ -80,8 +102,7 @@ class Ledger:
     def accept_prices(self, part: Part, prices: Ints, scale: int) -> None:
         """`prices` must be feasible."""
         components, inside = np.unique(self.component_of[part.vertices], return_inverse=True)
-        totals = np.zeros(len(components), np.int64)
-        np.add.at(totals, inside, prices)
+        totals = _totals(inside, prices, len(components))
         better = totals // scale <= self.certified_gain[components]
         self._prices[part.vertices[better[inside]]] = prices[better[inside]]
         for component in self._star_proofs.keys() & components[better].tolist():
@@ -100,6 +121,13 @@ class Ledger:
 
     def proof(self) -> Proof:
         priced = np.flatnonzero(self._prices >= 0)
-        priced = priced[np.argsort(self.rank[priced])]
-        bound = int((self.edges - self.certified_gain).sum())
+        priced = priced[np.argsort(self.rank[priced])] if len(priced) else priced
+        bound = int((self.positive - self.certified_gain).sum())
         return Proof(bound, priced, self._prices[priced], list(self._star_proofs.values()))
+
+
+def _totals(owners: Ints, values: Ints, count: int) -> Ints:
+    """In integers, which `bincount` is not."""
+    totals = np.zeros(count, np.int64)
+    np.add.at(totals, owners, values)
+    return totals

@@ -18,7 +18,8 @@ from solvers.bounds.ledger import Ledger
 from solvers.bounds.steps import Target
 from solvers.exact import enumeration
 from solvers.model.graph import MAX_VERTICES
-from solvers.runtime.arrays import Ints, Rows
+from solvers.model.problem import Problem
+from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 
 
@@ -33,8 +34,10 @@ class Step(NamedTuple):
     stage: Stage
     sizes: range  # the vertices of the components that it is for
     run: Callable[[Target], Iterator[int]]
+    needs_plain: bool = False  # no weights and no constraints
 
 
+PLAIN = True
 ANY = range(MAX_VERTICES + 1)
 TINY = ANY[: enumeration.MAX_VERTICES + 1]
 SMALL = ANY[:1_001]  # The star LP converges fast on these.
@@ -46,31 +49,32 @@ FIRST_TURN = 100_000_000  # work of a component's first turn; each later turn do
 
 SCHEDULE = (
     # Most components are easy, and one call for all of them saves a call for each.
-    Step(Stage.BATCH, ANY, partial(steps.price, rounds=6)),
-    Step(Stage.BATCH, SMALL, partial(steps.price, rounds=30)),
+    Step(Stage.BATCH, ANY, partial(steps.price, rounds=6), PLAIN),
+    Step(Stage.BATCH, SMALL, partial(steps.price, rounds=30), PLAIN),
     # Prices come first: where clusters are small, they are the stronger bound and the cheaper.
-    Step(Stage.OPENING, ANY, partial(steps.price, rounds=8)),
-    Step(Stage.OPENING, ANY, partial(steps.price, rounds=16)),
-    Step(Stage.OPENING, ANY, partial(steps.price_while_easy, rounds=16, attempts=100)),
+    Step(Stage.OPENING, ANY, partial(steps.price, rounds=8), PLAIN),
+    Step(Stage.OPENING, ANY, partial(steps.price, rounds=16), PLAIN),
+    Step(Stage.OPENING, ANY, partial(steps.price_while_easy, rounds=16, attempts=100), PLAIN),
     # Stars reach large clusters, and branching closes the gap that any LP leaves.
     Step(Stage.MAIN, ANY, steps.pack_stars),
     Step(Stage.MAIN, ANY, partial(steps.branch, work=SHORT_TREE)),
     # These two are faster than a long tree, but rest on floating point and leave no certificate.
-    Step(Stage.MAIN, TINY, steps.enumerate_sets),
-    Step(Stage.MAIN, MEDIUM, steps.choose_among_listed_sets),
+    Step(Stage.MAIN, TINY, steps.enumerate_sets, PLAIN),
+    Step(Stage.MAIN, MEDIUM, steps.choose_among_listed_sets, PLAIN),
     # The last resort, which closes any component in the end.
     Step(Stage.MAIN, ANY, steps.branch),
     # On a large component the stars are slow, so prices stay in the race.
-    Step(Stage.BESIDE, LARGE, partial(steps.price_while_ahead, rounds=16)),
-    Step(Stage.BESIDE, LARGE, steps.choose_among_listed_sets),
+    Step(Stage.BESIDE, LARGE, partial(steps.price_while_ahead, rounds=16), PLAIN),
+    Step(Stage.BESIDE, LARGE, steps.choose_among_listed_sets, PLAIN),
     # The gap may be the clustering's fault, and not the bound's.
     Step(Stage.BESIDE, ANY, partial(steps.search_on, rarity=10)),
 )
 
 
 class Prover:
-    def __init__(self, adjacency: Rows, labels: Ints, rng: Generator, deadline: Deadline) -> None:
-        self.ledger, self._deadline = Ledger(adjacency, labels), deadline
+    def __init__(self, problem: Problem, labels: Ints, rng: Generator, deadline: Deadline) -> None:
+        self.ledger, self._deadline = Ledger(problem, labels), deadline
+        self._steps = [step for step in SCHEDULE if problem.is_plain or not step.needs_plain]
         self._target = partial(Target, self.ledger, rng=rng, deadline=deadline)
         self._sizes = self.ledger.members.sizes
         self._work = self._whole_schedule()
@@ -88,7 +92,7 @@ class Prover:
             work -= spent
 
     def _whole_schedule(self) -> Iterator[int]:
-        for step in SCHEDULE:
+        for step in self._steps:
             components = self.ledger.open_components()
             if step.stage is Stage.BATCH and len(components) > 1:
                 fits = [size in step.sizes for size in self._sizes[components].tolist()]
@@ -112,7 +116,7 @@ class Prover:
         target, size = self._target(np.array([component])), int(self._sizes[component])
 
         def stage(wanted: Stage) -> Iterator[int]:
-            for step in SCHEDULE:
+            for step in self._steps:
                 if step.stage is wanted and size in step.sizes:
                     yield from step.run(target)
 

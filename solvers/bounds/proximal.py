@@ -76,9 +76,9 @@ FREE, LOWER, UPPER, STEP = range(4)  # x is FREE, clipped to the box.
 
 
 @kernel
-def loads(constraints: Constraints, multipliers: Floats, width: int) -> Floats:
-    """The transposed matrix times the multipliers. Exact for whole numbers, up to 2^53."""
-    totals, rows = np.zeros(width), constraints.rows
+def loads(constraints: Constraints, multipliers: np.ndarray, width: int) -> np.ndarray:
+    """The transposed matrix times the multipliers, which may be floats or integers."""
+    totals, rows = np.zeros(width, multipliers.dtype), constraints.rows
     for row in range(len(multipliers)):
         split = rows.starts[row] + constraints.positives[row]
         for slot in range(rows.starts[row], rows.starts[row + 1] if multipliers[row] else 0):

@@ -15,11 +15,10 @@ from solvers.bounds.packings.prover import StarProver
 from solvers.bounds.prices.prover import PriceProver
 from solvers.exact.enumeration import optimal_clustering
 from solvers.model.graph import Graph
-from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
-from solvers.search.evolve import Recipe, Search
-from solvers.search.schedule import longer_searches
+from solvers.search.evolve import Recipe
+from solvers.search.schedule import longer_searches, search_for
 
 _ENUMERATION_WORK = 100_000_000
 _WORK_PER_SEARCHED_LINK = 20
@@ -98,7 +97,7 @@ def enumerate_sets(target: Target) -> Iterator[int]:
 
 def search_on(target: Target, rarity: int) -> Iterator[int]:
     """Look for a better clustering. Its work counts `rarity` times, so it gets few turns."""
-    search = Search(Weighted.of(target.part.adjacency), target.rng, Recipe())
+    search = search_for(target.part.graph, target.ledger.has_weights, target.rng, Recipe())
     search.offer(target.ledger.labels_on(target.part))
     for links in longer_searches(search, target.deadline):
         target.ledger.offer(target.part, search.best.labels)

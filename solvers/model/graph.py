@@ -1,22 +1,24 @@
-"""The graph of + pairs. Every pair that is not an edge is a - pair."""
+"""The graph: of + pairs, where every other pair is a - pair, or of pairs with weights."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.model.building import sorted_adjacency
-from solvers.runtime.arrays import Bools, Ints, Rows
+from solvers.model.terms import Constraints, Weights, check_size, finite_numbers, merged_pairs
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows
 from solvers.runtime.kernel import kernel, lean_kernel
 
 MAX_VERTICES = 100_000_000
+PLAIN_ONLY = "takes no weights, objective or constraints"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """A simple undirected graph on the vertices 0 to n - 1. Build one with `from_edges`.
+    """A simple undirected graph on the vertices 0 to n - 1, from `from_edges` or `from_weights`.
 
     >>> Graph.from_edges(3, [(0, 1), (1, 2), (2, 1)])
     Graph(n=3, m=2)
@@ -24,28 +26,40 @@ class Graph:
 
     _adjacency: Rows
     names: Sequence[Hashable]
+    _weights: Weights | None = None
+    _constraints: Constraints | None = None
 
     @classmethod
     def from_edges(
         cls, n: int, edges: ArrayLike, *, names: Sequence[Hashable] | None = None
     ) -> "Graph":
         """Build from an m x 2 integer array. Repeated pairs are merged and self-loops dropped."""
-        if not isinstance(n, Integral) or not 0 <= n <= MAX_VERTICES:
-            raise ValueError(f"n must be an integer from 0 to {MAX_VERTICES:,}, not {n!r}")
-        pairs = np.asarray(edges)
-        if pairs.size == 0:
-            pairs = np.empty((0, 2), np.int32)
-        if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
-            raise ValueError(
-                f"edges must be an m x 2 array of integers, not {pairs.dtype} {pairs.shape}"
-            )
-        if pairs.size and not 0 <= pairs.min() <= pairs.max() < n:
-            stray = pairs[(pairs < 0) | (pairs >= n)][0]
-            raise ValueError(f"an edge names vertex {stray}, outside 0 to {n - 1}")
-        if names is not None and not len(names) == len(set(names)) == n:
-            raise ValueError(f"names must hold {n} distinct values, one for each vertex")
-        adjacency = sorted_adjacency(int(n), np.require(pairs, np.int32, "CW"))
-        return cls(adjacency, range(n) if names is None else names)
+        pairs = _checked_pairs(n, edges, names)
+        return simple_graph(range(n) if names is None else names, pairs)
+
+    @classmethod
+    def from_weights(
+        cls,
+        n: int,
+        pairs: ArrayLike,
+        weights: ArrayLike,
+        unlisted: float = 0.0,
+        names: Sequence[Hashable] | None = None,
+    ) -> "Graph":
+        """Build from an m x 2 integer array and a weight for each pair: positive for together.
+
+        Every other pair weighs `unlisted`, which is at most 0. The weights of a repeated pair add
+        up, and self-loops are dropped.
+
+        >>> Graph.from_weights(3, [(0, 1), (1, 2), (2, 1)], [2, 0.1, -0.4]).weights.tolist()
+        [2.0, -0.3]
+        """
+        ends, values = _checked_pairs(n, pairs, names), finite_numbers(weights, "weight")
+        if values.shape != (len(ends),):
+            raise ValueError(f"weights must be {len(ends)} numbers, one for each pair")
+        edges, values = merged_pairs(ends, values, "sum")
+        terms = Weights(values, float(finite_numbers(unlisted, "weight")))
+        return weighted_graph(range(n) if names is None else names, edges, terms)
 
     @property
     def n(self) -> int:
@@ -57,17 +71,83 @@ class Graph:
 
     @property
     def edges(self) -> Ints:
-        """Each edge once, as a row (u, v) with u < v, in sorted order."""
+        """Each edge or listed pair once, as a row (u, v) with u < v, in sorted order."""
         tails, heads = self._adjacency.owners, self._adjacency.items
         forward = tails < heads
         return np.column_stack([tails[forward], heads[forward]])
 
+    @property
+    def weights(self) -> Floats | None:
+        """For each row of `edges`; None in an unweighted graph."""
+        return self._weights.values.copy() if self._weights else None
+
     def __repr__(self) -> str:
-        return f"Graph(n={self.n}, m={self.m})"
+        kind = f", {self._weights.kind}" if self._weights else ""
+        return f"Graph(n={self.n}, m={self.m}{kind}{', constrained' * bool(self._constraints)})"
+
+
+def _checked_pairs(n: int, edges: ArrayLike, names: Sequence[Hashable] | None) -> Ints:
+    if not isinstance(n, Integral) or not 0 <= n <= MAX_VERTICES:
+        raise ValueError(f"n must be an integer from 0 to {MAX_VERTICES:,}, not {n!r}")
+    pairs = np.asarray(edges)
+    if pairs.size == 0:
+        pairs = np.empty((0, 2), np.int32)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+        raise ValueError(
+            f"edges must be an m x 2 array of integers, not {pairs.dtype} {pairs.shape}"
+        )
+    if pairs.size and not 0 <= pairs.min() <= pairs.max() < n:
+        stray = pairs[(pairs < 0) | (pairs >= n)][0]
+        raise ValueError(f"an edge names vertex {stray}, outside 0 to {n - 1}")
+    if names is not None and not len(names) == len(set(names)) == n:
+        raise ValueError(f"names must hold {n} distinct values, one for each vertex")
+    return pairs
+
+
+def simple_graph(names: Sequence[Hashable], pairs: Ints) -> Graph:
+    """Without checks: the names are distinct, and the pairs are positions among them."""
+    return Graph(sorted_adjacency(len(names), np.require(pairs, np.int32, ["C", "W"])), names)
+
+
+def weighted_graph(names: Sequence[Hashable], edges: Ints, weights: Weights) -> Graph:
+    """The edges are as `merged_pairs` gives them."""
+    check_size(weights, len(names))
+    return replace(simple_graph(names, edges), _weights=weights)
+
+
+def positive_part(graph: Graph) -> Graph:
+    """The plain graph whose edges are the pairs of positive weight."""
+    if is_plain(graph):
+        return graph
+    return simple_graph(graph.names, graph.edges[terms_of(graph).values > 0])
+
+
+def with_terms(graph: Graph, weights: Weights | None, constraints: Constraints) -> Graph:
+    return replace(graph, _weights=weights, _constraints=constraints)
+
+
+def weights_of(graph: Graph) -> Weights | None:
+    return graph._weights
+
+
+def terms_of(graph: Graph) -> Weights:
+    """Without weights, an edge weighs 1 and every other pair -1."""
+    return graph._weights or Weights(np.ones(graph.m), -1.0)
+
+
+def constraints_of(graph: Graph) -> Constraints | None:
+    return graph._constraints
+
+
+def is_plain(graph: Graph) -> bool:
+    """Whether it is the paper's problem."""
+    return not (graph._weights or graph._constraints)
 
 
 def adjacency_of(graph: Graph) -> Rows:
-    """The sorted neighbour lists. They hold no self-loop."""
+    """The sorted neighbour lists, without self-loops. Whoever reads only these needs a plain graph."""
+    if not is_plain(graph):
+        raise ValueError(f"this is for unweighted graphs: it {PLAIN_ONLY}")
     return graph._adjacency
 
 

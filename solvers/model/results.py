@@ -1,17 +1,19 @@
 """What the public functions return."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.model.certificate import Certificate, certificate_of
+from solvers.model.certificate import Certificate
 from solvers.model.costs import clustering_cost
 from solvers.model.graph import Graph, adjacency_of
 from solvers.model.point import Point, Promise
-from solvers.model.proofs import Proof
 from solvers.runtime.arrays import Floats, Ints, Rows
 
 _MASS_TOLERANCE = 1e-6
@@ -25,6 +27,22 @@ def renumber(labels: Ints) -> Ints:
     """The same partition, with clusters numbered from 0 in order of first appearance."""
     _, firsts, numbers = np.unique(labels, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(firsts))[numbers]
+
+
+def number(exact: int | Fraction) -> float:
+    """Whole costs stay integers."""
+    return exact.numerator if exact.denominator == 1 else float(exact)
+
+
+class Quality(NamedTuple):
+    """The value of modularity or CPM falls as the cost rises."""
+
+    objective: str
+    best_case: float
+    mass: float  # the weight of all edges
+
+    def at(self, cost: float) -> float:
+        return (self.best_case - cost) / self.mass
 
 
 @dataclass
@@ -52,23 +70,25 @@ class Clustering:
 
     _names: Sequence[Hashable]
     labels: Ints
-    _cost: int | Callable[[], int]
+    _cost: int | Fraction | Callable[[], int]
     _lp_objective: float | Callable[[], float] | None = None
     _usage: Usage | None = None
-    lower_bound: int | None = None
-    certified_bound: int | None = None
+    lower_bound: float | None = None
+    certified_bound: float | None = None
     estimated_cost: float | None = None
     estimated_cost_interval: tuple[float, float] | None = None
     queries: int | None = None
     _certificate: Certificate | Callable[[], Certificate] | None = None
+    _quality: Quality | None = None
 
     @cached_property
-    def cost(self) -> int:
-        """Edges between clusters plus non-edges inside them.
+    def cost(self) -> float:
+        """Edges between clusters plus non-edges inside them, an integer; with weights, the positive
+        weight between clusters plus the absolute negative weight inside them.
 
-        It is always exact. After the sublinear method, the first use reads every edge.
+        It is never an estimate. After the sublinear method, the first use reads every edge.
         """
-        return self._cost() if callable(self._cost) else self._cost
+        return number(self._cost() if callable(self._cost) else self._cost)
 
     @cached_property
     def lp_objective(self) -> float | None:
@@ -84,6 +104,21 @@ class Clustering:
     def clusters(self) -> list[list[Hashable]]:
         """The clusters, in the caller's own vertex names."""
         return _named(Rows.from_labels(self.labels), self._names)
+
+    @property
+    def modularity(self) -> float | None:
+        """Under the objective "modularity": its value at the resolution given."""
+        return self._modularity_at(self.cost)
+
+    @property
+    def modularity_bound(self) -> float | None:
+        """No clustering has a higher modularity. It is `lower_bound` in other units."""
+        return self._modularity_at(self.lower_bound)
+
+    def _modularity_at(self, cost: float | None) -> float | None:
+        if cost is None or not self._quality or self._quality.objective != "modularity":
+            return None
+        return self._quality.at(cost)
 
     @property
     def gap(self) -> float | None:
@@ -165,16 +200,32 @@ def clustering_of(graph: Graph, labels: Ints, rounded: Point | None = None) -> C
     return Clustering(graph.names, labels, clustering_cost(adjacency, labels), objective)
 
 
-def with_bound(result: Clustering, graph: Graph, bound: int, proof: Proof) -> Clustering:
-    """The certificate is spelled out on first use: a large one takes seconds."""
-    certificate = partial(certificate_of, graph, proof)
+def with_bound(
+    result: Clustering,
+    bound: Fraction,
+    certified: Fraction,
+    certificate: Certificate | Callable[[], Certificate],
+) -> Clustering:
+    def shown(exact: Fraction) -> float:
+        """Rounding to a float must not close a gap."""
+        is_hidden = (
+            number(exact) == result.cost
+            and isinstance(result._cost, Fraction)
+            and exact != result._cost
+        )
+        return math.nextafter(result.cost, 0) if is_hidden else number(exact)
+
     return replace(
-        result, lower_bound=bound, certified_bound=proof.lower_bound, _certificate=certificate
+        result, lower_bound=shown(bound), certified_bound=shown(certified), _certificate=certificate
     )
 
 
-def with_verified_bound(result: Clustering, bound: int, certificate: Certificate) -> Clustering:
-    return replace(result, lower_bound=bound, certified_bound=bound, _certificate=certificate)
+def with_quality(result: Clustering, quality: Quality | None) -> Clustering:
+    return replace(result, _quality=quality)
+
+
+def quality_in(result: Clustering) -> Quality | None:
+    return result._quality
 
 
 def usage_of(result: Clustering) -> Usage | None:

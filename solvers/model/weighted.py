@@ -1,39 +1,103 @@
-"""A graph whose nodes stand for groups of vertices."""
+"""The one model that searches and bounds work on. Its nodes may stand for groups of vertices."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.runtime.arrays import Ints, Rows
-from solvers.runtime.kernel import at, kernel
+from solvers.model.graph import transpose
+from solvers.runtime.arrays import Bools, Ints, Rows
+from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 
 
 class Weighted(NamedTuple):
-    """Putting the nodes u and v in one cluster gains 2 edges(u, v) - size(u) size(v)."""
+    """Putting the nodes u and v in one cluster gains pull(u, v) - penalty size(u) size(v).
+
+    An unweighted graph has pull 2 on its edges, and penalty and sizes 1.
+    """
 
     links: Rows
-    edges: Ints  # int32, for each link
-    sizes: Ints  # int64
+    pulls: Ints  # int64, for each link; 0 for every other pair
+    sizes: Ints  # int64, at least 1
+    penalty: int
+    rivalries: (
+        Rows  # each node's cannot-link groups, in order. Two nodes that share one are rivals.
+    )
+    grain: float  # the usual weight of a positive pair of vertices
 
     @classmethod
     def of(cls, adjacency: Rows) -> "Weighted":
-        return cls(
-            adjacency, np.ones(len(adjacency.items), np.int32), np.ones(adjacency.height, np.int64)
-        )
+        pulls, n = np.full(len(adjacency.items), 2, np.int64), adjacency.height
+        return cls(adjacency, pulls, np.ones(n, np.int64), 1, Rows.empty(n), 1.0)
 
     @property
     def n(self) -> int:
         return len(self.sizes)
 
-    def contract(self, groups: Ints) -> "Weighted":
-        """A node for each group. Groups are numbered from 0, without gaps."""
-        members = Rows.from_labels(groups)
-        starts, items, edges = _merge_links(self, members, groups.astype(np.int32))
-        sizes = np.bincount(groups, self.sizes).astype(np.int64)
-        return Weighted(Rows(starts, items), edges, sizes)
+    @property
+    def attractions(self) -> Ints:
+        """For each link, the most that it can gain."""
+        return _attractions(self)
 
     def gain(self, labels: Ints) -> int:
         return int(cluster_gains(self, labels).sum())
+
+    def rivals(self, tails: Ints, heads: Ints) -> Bools:
+        return are_rivals(self.rivalries, tails, heads)
+
+    def contract(self, groups: Ints) -> "Weighted":
+        """A node for each group. Groups are numbered from 0, without gaps, and hold no rivals."""
+        starts, items, pulls, sizes = _merge_links(self, groups.astype(np.int32, copy=False))
+        rivalries = merged_rivalries(self.rivalries, groups, len(sizes))
+        return Weighted(Rows(starts, items), pulls, sizes, self.penalty, rivalries, self.grain)
+
+    def with_links(self, kept: Bools) -> "Weighted":
+        return self._replace(links=self.links.keep(kept), pulls=self.pulls[kept])
+
+    def take(self, nodes: Ints, numbers: Ints) -> "Weighted":
+        """The graph on these nodes, which no link leaves. `numbers` holds their new numbers."""
+        starts, slots = self.links.slots(nodes)
+        return self._replace(
+            links=Rows(starts, numbers[self.links.items[slots]]),
+            pulls=self.pulls[slots],
+            sizes=self.sizes[nodes],
+            rivalries=self.rivalries.take(nodes),
+        )
+
+
+def merged_rivalries(rivalries: Rows, groups: Ints, count: int) -> Rows:
+    if not len(rivalries.items):
+        return Rows.empty(count)
+    owners = groups[rivalries.owners]
+    order = np.lexsort((rivalries.items, owners))
+    return Rows.from_sizes(np.bincount(owners, minlength=count), rivalries.items[order])
+
+
+def rivalries_of(apart: Rows, n: int) -> Rows:
+    return transpose(apart, n) if apart.height else Rows.empty(n)
+
+
+def are_rivals(rivalries: Rows, tails: Ints, heads: Ints) -> Bools:
+    if not len(rivalries.items):
+        return np.zeros(len(tails), np.bool_)
+    return _are_rivals(rivalries, tails.astype(np.int32), heads.astype(np.int32))
+
+
+@kernel
+def both_ways(n: int, edges: Ints, values: Ints) -> tuple[Rows, Ints]:
+    """The links of these edges, and the value of each link."""
+    starts = np.zeros(n + 2, np.int64)
+    for edge in range(len(edges)):
+        starts[edges[edge, 0] + 2] += 1
+        starts[edges[edge, 1] + 2] += 1
+    for node in range(n):
+        starts[node + 2] += starts[node + 1]
+    items, spread = np.empty(2 * len(edges), np.int32), np.empty(2 * len(edges), np.int64)
+    for edge in range(len(edges)):
+        for side in range(2):
+            slot = starts[edges[edge, side] + 1]
+            items[slot], spread[slot] = edges[edge, 1 - side], values[edge]
+            starts[edges[edge, side] + 1] += 1
+    return Rows(starts[: n + 1], items), spread
 
 
 @kernel
@@ -43,27 +107,72 @@ def cluster_gains(graph: Weighted, labels: Ints) -> Ints:
     for node in range(len(labels)):
         label, inside = labels[node], 0
         for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
-            inside += graph.edges[slot] * (labels[at(graph.links.items[slot])] == label)
-        gains[label] += inside - sizes[label] * graph.sizes[node]
+            inside += graph.pulls[slot] * (labels[at(graph.links.items[slot])] == label)
+        gains[label] += inside - 2 * graph.penalty * sizes[label] * graph.sizes[node]
         sizes[label] += graph.sizes[node]
+    for label in range(len(labels)):
+        gains[label] >>= 1  # Each pair was counted from both ends.
     return gains
 
 
 @kernel
-def _merge_links(graph: Weighted, members: Rows, groups: Ints) -> tuple[Ints, Ints, Ints]:
-    count = len(members.starts) - 1
+def _attractions(graph: Weighted) -> Ints:
+    gains = np.zeros(len(graph.pulls), np.int64)
+    for node in range(len(graph.sizes)):
+        for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
+            other = graph.links.items[slot]
+            gain = graph.pulls[slot] - graph.penalty * graph.sizes[node] * graph.sizes[other]
+            if gain > 0 and not _share_a_group(graph.rivalries, node, other):
+                gains[slot] = gain
+    return gains
+
+
+@kernel
+def _are_rivals(rivalries: Rows, tails: Ints, heads: Ints) -> Bools:
+    found = np.empty(len(tails), np.bool_)
+    for pair in range(len(tails)):
+        found[pair] = _share_a_group(rivalries, wide(tails[pair]), heads[pair])
+    return found
+
+
+@lean_kernel
+def _share_a_group(rivalries: Rows, first: int, second: int) -> bool:
+    left, right = rivalries.starts[first], rivalries.starts[second]
+    while left < rivalries.starts[first + 1] and right < rivalries.starts[second + 1]:
+        one, other = rivalries.items[left], rivalries.items[right]
+        if one == other:
+            return True
+        left, right = left + (one < other), right + (other < one)
+    return False
+
+
+@kernel
+def _merge_links(graph: Weighted, groups: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    n, count = len(groups), 0
+    for group in groups:
+        count = max(count, group + 1)
+    sizes, first, after = (
+        np.zeros(count, np.int64),
+        np.zeros(count, np.int64),
+        np.empty(n, np.int64),
+    )
+    for node in range(n - 1, -1, -1):  # Chains of members, counted from 1 so that 0 ends them.
+        after[node], first[groups[node]] = first[groups[node]], node + 1
+        sizes[groups[node]] += graph.sizes[node]
     starts, slot_of = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
-    items, edges = np.empty(len(graph.edges), np.int32), np.zeros(len(graph.edges), np.int32)
+    items, pulls = np.empty(len(graph.pulls), np.int32), np.empty(len(graph.pulls), np.int64)
     filled = 0
     for group in range(count):
-        for node in members.items[members.starts[group] : members.starts[group + 1]]:
+        node = first[group] - 1
+        while node >= 0:
             for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
                 other = at(groups[at(graph.links.items[slot])])
                 if other != group:
                     if slot_of[other] <= starts[group]:
-                        items[filled] = other
+                        items[filled], pulls[filled] = other, 0
                         filled += 1
                         slot_of[other] = filled
-                    edges[slot_of[other] - 1] += graph.edges[slot]
+                    pulls[slot_of[other] - 1] += graph.pulls[slot]
+            node = after[node] - 1
         starts[group + 1] = filled
-    return starts, items[:filled], edges[:filled]
+    return starts, items[:filled], pulls[:filled], sizes

@@ -20,6 +20,10 @@ class Rows(NamedTuple):
     items: Ints  # int32
 
     @classmethod
+    def empty(cls, height: int) -> "Rows":
+        return cls(np.zeros(height + 1, np.int64), np.empty(0, np.int32))
+
+    @classmethod
     def from_sizes(cls, sizes: Ints, items: Ints) -> "Rows":
         starts = np.zeros(len(sizes) + 1, np.int64)
         np.cumsum(sizes, out=starts[1:])
@@ -61,10 +65,18 @@ class Rows(NamedTuple):
     def each(self) -> Iterator[Ints]:
         return (self.items[start:stop] for start, stop in pairwise(self.starts))
 
+    def slots(self, indices: Ints) -> tuple[Ints, Ints]:
+        """For these rows: where each starts among them, and where their items lie in `items`."""
+        sizes, starts = (
+            self.starts[indices + 1] - self.starts[indices],
+            np.zeros(len(indices) + 1, int),
+        )
+        np.cumsum(sizes, out=starts[1:])
+        return starts, np.repeat(self.starts[indices] - starts[:-1], sizes) + np.arange(starts[-1])
+
     def take(self, indices: Ints) -> "Rows":
-        sizes = self.starts[indices + 1] - self.starts[indices]
-        shifts = self.starts[indices] - (np.cumsum(sizes) - sizes)
-        return Rows.from_sizes(sizes, self.items[np.repeat(shifts, sizes) + np.arange(sizes.sum())])
+        starts, slots = self.slots(indices)
+        return Rows(starts, self.items[slots].astype(np.int32, copy=False))
 
     def keep(self, kept: Bools) -> "Rows":
         """The same rows with only the items marked in `kept`."""

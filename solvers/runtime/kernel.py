@@ -13,6 +13,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # array[at(i)] skips the test for a negative index, which matters in the tightest loops.
 at = np.uint32
+# wide(i) as an argument spares compiling a kernel again for 32-bit integers.
+wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -13,10 +13,13 @@ Second = TypeVar("Second")
 
 
 def both(
-    first: Callable[[], First], second: Callable[[], Second], deadline: Deadline
+    first: Callable[[], First],
+    second: Callable[[], Second],
+    deadline: Deadline,
+    at_once: bool = True,
 ) -> tuple[First, Second]:
     """The jobs share nothing that they change, so the results are the same on one thread."""
-    if numba.config.NUMBA_NUM_THREADS < 2:  # type: ignore[attr-defined]
+    if not at_once or numba.config.NUMBA_NUM_THREADS < 2:  # type: ignore[attr-defined]
         return first(), second()
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(second)

@@ -31,7 +31,8 @@ def cross(old: Scored, new: Scored) -> Scored:
     n = len(old.labels)
     regions = component_labels(2 * n, old.labels, n + new.labels)
     gains = np.concatenate([old.gains, new.gains])
-    advantage = np.bincount(regions, np.concatenate([-old.gains, new.gains]))
+    advantage = np.zeros(2 * n, np.int64)
+    np.add.at(advantage, regions, np.concatenate([-old.gains, new.gains]))
     labels = np.where(advantage[regions[old.labels]] >= 0, n + new.labels, old.labels)
     is_used = np.bincount(labels, minlength=2 * n) > 0
     kept = np.zeros(n, np.int64)

@@ -38,63 +38,67 @@ class Search:
     def __init__(self, graph: Weighted, rng: Generator, recipe: Recipe) -> None:
         self.graph, self._recipe = graph, recipe
         self.best = Scored(np.arange(graph.n, dtype=np.int32), np.zeros(graph.n, np.int64))
-        self.sweep_work = len(graph.edges) + 8 * graph.n + 1
-        self._rngs = rng.spawn(2)
+        self.sweep_work = len(graph.pulls) + 8 * graph.n + 1
+        self.rngs = rng.spawn(2)
+
+    @property
+    def explores_in_threads(self) -> bool:
+        return True
 
     def offer(self, labels: Ints) -> None:
-        self.best = self._combined(self.best, Scored.of(self.graph, labels))
+        self.best = self.crossed(self.best, Scored.of(self.graph, labels))
 
     def start(self, deadline: Deadline) -> None:
         """Greedy moves give an answer soonest; a short anneal is slower to merge the wrong clusters."""
 
         def chain(number: int) -> Scored:
-            labels, rng = self.best.labels, self._rngs[number]
+            labels, rng = self.best.labels, self.rngs[number]
             if number:
-                labels = self._cooled(labels, _HOT[0], 8, rng, deadline.share(0.5))
-            return self._settled(labels, rng, deadline)
+                labels = self.cooled(labels, _HOT[0], 8, rng, deadline.share(0.5))
+            return self.settled(labels, rng, deadline)
 
-        self._run(chain, deadline)
+        self.run(chain, deadline)
 
     def explore(self, episodes: int, deadline: Deadline) -> None:
         """Short episodes that look for another coarse structure."""
 
         def chain(number: int) -> Scored:
-            best, rng = self.best, self._rngs[number]
+            best, rng = self.best, self.rngs[number]
             for _ in range(episodes):
                 if deadline.passed:
                     break
-                best = self._combined(best, self._episode(best.labels, rng, deadline))
+                best = self.combined(best, self.episode(best.labels, rng, deadline), rng, deadline)
             return best
 
-        self._run(chain, deadline)
+        self.run(chain, deadline, self.explores_in_threads)
 
     def anneal(self, sweeps: int, deadline: Deadline) -> None:
         """Reheat the best clustering and cool it slowly; faster if the time runs short."""
 
         def chain(number: int) -> Scored:
-            rng = self._rngs[number]
-            cooled = self._cooled(self.best.labels, _HOT[number], sweeps, rng, deadline)
-            return self._settled(cooled, rng, deadline)
+            rng = self.rngs[number]
+            cooled = self.cooled(self.best.labels, _HOT[number], sweeps, rng, deadline)
+            return self.settled(cooled, rng, deadline)
 
         if self._recipe.annealing:
-            self._run(chain, deadline)
+            self.run(chain, deadline)
 
-    def _run(self, chain: Callable[[int], Scored], deadline: Deadline) -> None:
-        if len(self.graph.edges) and not deadline.passed:
-            for found in both(partial(chain, 0), partial(chain, 1), deadline):
-                self.best = self._combined(self.best, found)
+    def run(self, chain: Callable[[int], Scored], deadline: Deadline, at_once: bool = True) -> None:
+        if len(self.graph.pulls) and not deadline.passed:
+            for found in both(partial(chain, 0), partial(chain, 1), deadline, at_once):
+                self.best = self.combined(self.best, found, self.rngs[0], deadline)
 
-    def _episode(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
+    def episode(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
         restarts, kicks = self._recipe.restarts, self._recipe.kicks
         if restarts and (not kicks or rng.random() < 0.4):
-            labels = self._cooled(np.arange(self.graph.n), rng.uniform(0.4, 1.5), 12, rng, deadline)
+            labels = self.cooled(np.arange(self.graph.n), rng.uniform(0.4, 1.5), 12, rng, deadline)
         elif kicks:
             labels = kick(self.graph, labels, rng)
             if rng.random() < 0.5:
-                labels = self._cooled(labels, 0.3 * 16 ** rng.random(), 8, rng, deadline)
-        return self._settled(labels, rng, deadline)
+                labels = self.cooled(labels, 0.3 * 16 ** rng.random(), 8, rng, deadline)
+        return self.settled(labels, rng, deadline)
 
-    def _cooled(
+    def cooled(
         self, labels: Ints, hot: float, sweeps: int, rng: Generator, deadline: Deadline
     ) -> Ints:
         state, stream = State.of(self.graph, labels), new_stream(rng)
@@ -102,18 +106,21 @@ class Search:
         done = 0.0
         while done < sweeps and not deadline.passed:
             progress = np.arange(done, min(sweeps, done + at_once)) / sweeps
-            sweep(self.graph, state, hot * (COLD / hot) ** progress, stream)
+            sweep(self.graph, state, self.graph.grain * hot * (COLD / hot) ** progress, stream)
             done += at_once
             if deadline.is_set:  # The last tenth of the time is for settling.
                 done = max(done, sweeps * (1 - deadline.left / time_left) / 0.9)
         return state.labels
 
-    def _settled(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
+    def settled(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
         if self._recipe.cluster_moves:
             return Scored.of(self.graph, move_clusters(self.graph, labels, rng, deadline))
         return Scored.of(self.graph, descended(self.graph, labels, rng.permutation(self.graph.n)))
 
-    def _combined(self, old: Scored, new: Scored) -> Scored:
+    def combined(self, old: Scored, new: Scored, rng: Generator, deadline: Deadline) -> Scored:
+        return self.crossed(old, new)
+
+    def crossed(self, old: Scored, new: Scored) -> Scored:
         if self._recipe.crossover:
             return cross(old, new)
         return new if new.gain >= old.gain else old

@@ -12,7 +12,7 @@ def kick(graph: Weighted, labels: Ints, rng: Generator) -> Ints:
     """At a few cut edges: merge the two clusters, dissolve them, or cluster an end's neighbourhood."""
     n, labels = graph.n, labels.copy()
     clusters = np.count_nonzero(np.bincount(labels) > 1)
-    slots = rng.integers(0, len(graph.edges), 32 + clusters // 4)
+    slots = rng.integers(0, len(graph.pulls), 32 + clusters // 4)
     tails, heads = np.searchsorted(graph.links.starts, slots, "right") - 1, graph.links.items[slots]
     chosen = np.argsort(labels[tails] == labels[heads], kind="stable")[
         : 1 + rng.integers(2 + clusters // 16)

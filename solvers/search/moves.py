@@ -6,10 +6,13 @@ import numpy as np
 
 from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Floats, Ints, Words
-from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.chains import Chains
+from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 from solvers.runtime.randomness import uniform
+from solvers.search.seats import is_barred, rise, sit
 
-_ODDS = 64  # A move that loses this much is never drawn.
+_ODDS = 64  # A move that loses this many steps is never drawn.
+_STEPS = 8  # the most to a temperature
 _LONGEST_REST = 24
 
 
@@ -17,70 +20,93 @@ class State(NamedTuple):
     """A clustering that kernels change in place, and their scratch arrays."""
 
     labels: Ints
-    sizes: Ints  # of each cluster, in vertices
+    sizes: Ints  # of each cluster
     spare: Ints  # a stack of unused labels; entry 0 is its height
     rest: Ints  # the sweeps that each node may skip, or for descent 1 if it needs no visit
-    edges_to: Ints  # from the visited node to each cluster
-    near: Ints  # the clusters that it has edges to
+    pull_to: Ints  # from the visited node to each cluster
+    near: Ints  # the clusters that it has links to
+    gains: Ints  # of joining each of those
+    seats: Chains
 
     @classmethod
     def of(cls, graph: Weighted, labels: Ints) -> "State":
+        """A node that shares its label with an earlier rival is put alone."""
         n = graph.n
-        sizes = np.bincount(labels, graph.sizes, n).astype(np.int32)
-        unused, spare = np.flatnonzero(sizes == 0), np.zeros(n + 1, np.int32)
-        spare[0], spare[1 : len(unused) + 1] = len(unused), unused
-        rest, edges_to, near = (
-            np.zeros(n, np.int8),
-            np.zeros(n, np.int32),
-            np.zeros(n + 1, np.int32),
+        state = cls(
+            labels=labels.astype(np.int32),
+            sizes=np.zeros(n, np.int64),
+            spare=np.zeros(n + 1, np.int32),
+            rest=np.zeros(n, np.int8),
+            pull_to=np.zeros(n, np.int64),
+            near=np.empty(n + 1, np.int32),
+            gains=np.empty(n + 1, np.int64),
+            seats=Chains.for_entries(len(graph.rivalries.items)),
         )
-        return cls(labels.astype(np.int32), sizes, spare, rest, edges_to, near)
+        _move_in(graph, state)
+        return state
 
 
 @kernel
-def sweep(graph: Weighted, state: State, temperatures: Floats, stream: Words) -> int:
+def _move_in(graph: Weighted, state: State) -> None:
+    for node in range(len(state.labels)):
+        state.sizes[state.labels[node]] += graph.sizes[node]
+    for label in range(len(state.labels)):
+        if state.sizes[label] == 0:
+            state.spare[0] += 1
+            state.spare[state.spare[0]] = label
+    for node in range(len(state.labels) if len(graph.rivalries.items) else 0):
+        home = wide(state.labels[node])
+        has_rival = is_barred(graph.rivalries, state.seats, node, home)
+        sit(graph.rivalries, state.seats, node, home)
+        if has_rival:
+            state.sizes[home] -= graph.sizes[node]
+            _place(graph, state, node, -1)
+
+
+@kernel
+def sweep(graph: Weighted, state: State, temperatures: Floats, stream: Words) -> None:
     """For each temperature, let each node draw its cluster with odds exp(gain / temperature).
 
-    A node that is far better off where it is rests for some sweeps. Returns the links scanned.
+    A node that is far better off where it is rests for some sweeps.
     """
-    odds, work = np.zeros(_ODDS + 1), 0
+    odds = np.zeros(_ODDS + 1)
     for temperature in temperatures:
-        odds[0], factor = 1.0, np.exp(-1 / temperature)
+        shift = 0  # Losses count in steps of 2^shift.
+        while temperature >= _STEPS * 2.0**shift:
+            shift += 1
+        odds[0], factor = 1.0, np.exp(-(2.0**shift) / temperature)
         for loss in range(1, _ODDS):
             odds[loss] = odds[loss - 1] * factor
         for node in range(len(state.labels)):
             if state.rest[node] > 0:
                 state.rest[node] -= 1
             else:
-                work += 4 + graph.links.starts[node + 1] - graph.links.starts[node]
-                _draw_cluster(graph, state, node, odds, stream)
-    return work
+                _draw_cluster(graph, state, node, odds, shift, stream)
 
 
 @lean_kernel
-def _draw_cluster(graph: Weighted, state: State, node: int, odds: Floats, stream: Words) -> None:
-    home, size = state.labels[node], graph.sizes[node]
-    count = _count_edges(graph, state, node)
-    state.sizes[home] -= size
-    best = stay = 0
+def _draw_cluster(
+    graph: Weighted, state: State, node: int, odds: Floats, shift: int, stream: Words
+) -> None:
+    home = state.labels[node]
+    count, stay = _options(graph, state, node)
+    best = 0
     for index in range(count):
-        cluster = at(state.near[index])
-        gain = max(2 * state.edges_to[cluster] - size * state.sizes[cluster], -_ODDS)
-        state.edges_to[cluster], best = gain, max(best, gain)
-    total = alone = odds[min(best, _ODDS)]
+        best = max(best, state.gains[at(index)])
+    total = alone = odds[min(best >> shift, _ODDS)]
     for index in range(count):
-        total += odds[at(min(best - state.edges_to[at(state.near[index])], _ODDS))]
+        state.gains[at(index)] = min((best - state.gains[at(index)]) >> shift, _ODDS)
+        total += odds[at(state.gains[at(index)])]
 
-    target, position, stay = -1, uniform(stream) * total - alone, state.edges_to[home]
+    target, position = -1, uniform(stream) * total - alone
     for index in range(count):
-        cluster = at(state.near[index])
-        if position >= 0:
-            target = state.near[index]
-            position -= odds[at(min(best - state.edges_to[cluster], _ODDS))]
-        state.edges_to[cluster] = 0
+        if position < 0:
+            break
+        target = state.near[at(index)]
+        position -= odds[at(state.gains[at(index)])]
     if stay == best and (target == home or (target < 0 and state.sizes[home] == 0)):
         state.rest[node] = int(min(_LONGEST_REST, 0.02 / (total - 1 + 1e-9)))
-    _place(state, node, size, target)
+    _place(graph, state, node, target)
 
 
 @kernel
@@ -95,18 +121,14 @@ def descend(graph: Weighted, state: State, order: Ints, passes: int) -> int:
             if state.rest[node]:
                 continue
             state.rest[node] = 1
-            home, size = state.labels[node], graph.sizes[node]
-            count = _count_edges(graph, state, node)
-            state.sizes[home] -= size
-            target, best = home, 2 * state.edges_to[home] - size * state.sizes[home]
+            home = target = state.labels[node]
+            count, best = _options(graph, state, node)
             if best < 0:
                 target, best = -1, 0
-            for cluster in state.near[:count]:
-                gain = 2 * state.edges_to[cluster] - size * state.sizes[cluster]
-                state.edges_to[cluster] = 0
-                if gain > best:
-                    target, best = cluster, gain
-            _place(state, node, size, target)
+            for index in range(count):
+                if state.gains[at(index)] > best:
+                    target, best = state.near[at(index)], state.gains[at(index)]
+            _place(graph, state, node, wide(target))
             if target != home:
                 moves += 1
                 for other in graph.links.items[
@@ -119,18 +141,35 @@ def descend(graph: Weighted, state: State, order: Ints, passes: int) -> int:
 
 
 @lean_kernel
-def _count_edges(graph: Weighted, state: State, node: int) -> int:
-    count = 0
+def _options(graph: Weighted, state: State, node: int) -> tuple[int, int]:
+    """Take the node's size out of its cluster, and list the clusters that pull it and admit it.
+
+    Returns their number, and the gain of going back.
+    """
+    linked = 0
     for slot in range(np.uint64(graph.links.starts[node]), np.uint64(graph.links.starts[node + 1])):
         cluster = at(state.labels[at(graph.links.items[slot])])
-        state.near[at(count)] = cluster
-        count += state.edges_to[cluster] == 0
-        state.edges_to[cluster] += graph.edges[slot]
-    return count
+        state.near[at(linked)] = cluster
+        linked += state.pull_to[cluster] == 0  # Pulls that cancel list a cluster twice.
+        state.pull_to[cluster] += graph.pulls[slot]
+    home, push = at(state.labels[node]), graph.penalty * graph.sizes[node]
+    state.sizes[home] -= graph.sizes[node]
+    stay, count = state.pull_to[home] - push * state.sizes[home], 0
+    for index in range(linked):
+        cluster = at(state.near[at(index)])
+        pull, state.pull_to[cluster] = state.pull_to[cluster], 0
+        state.near[at(count)], state.gains[at(count)] = cluster, pull - push * state.sizes[cluster]
+        count += pull > 0
+    if len(graph.rivalries.items):
+        linked, count = count, 0
+        for index in range(linked):
+            state.near[count], state.gains[count] = state.near[index], state.gains[index]
+            count += not is_barred(graph.rivalries, state.seats, node, wide(state.near[index]))
+    return count, stay
 
 
 @lean_kernel
-def _place(state: State, node: int, size: int, target: int) -> None:
+def _place(graph: Weighted, state: State, node: int, target: int) -> None:
     """Put a node whose size has left its cluster into `target`, or for -1 alone."""
     home = state.labels[node]
     if state.sizes[home] == 0 and target != home:
@@ -140,4 +179,7 @@ def _place(state: State, node: int, size: int, target: int) -> None:
         target = state.spare[state.spare[0]]
         state.spare[0] -= 1
     state.labels[node] = target
-    state.sizes[target] += size
+    state.sizes[target] += graph.sizes[node]
+    if len(graph.rivalries.items) and target != home:
+        rise(graph.rivalries, state.seats, node)
+        sit(graph.rivalries, state.seats, node, target)

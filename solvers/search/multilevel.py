@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from solvers.model.graph import component_labels
 from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
@@ -15,6 +16,26 @@ _PASSES = 12
 def compact(labels: Ints) -> Ints:
     """The same partition, numbered from 0 without gaps."""
     return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
+
+
+def pieces(graph: Weighted, labels: Ints) -> Ints:
+    """Split each cluster into the parts that its positive pulls connect. Never worse."""
+    return component_labels(graph.n, *_inner_pulls(graph, labels.astype(np.int32, copy=False)))
+
+
+@kernel
+def _inner_pulls(graph: Weighted, labels: Ints) -> tuple[Ints, Ints]:
+    tails, heads = (
+        np.empty(len(graph.pulls) + 1, np.int32),
+        np.empty(len(graph.pulls) + 1, np.int32),
+    )
+    count = 0
+    for node in range(len(labels)):
+        for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
+            other = graph.links.items[slot]
+            tails[count], heads[count] = node, other
+            count += (other < node) & (graph.pulls[slot] > 0) & (labels[at(other)] == labels[node])
+    return tails[:count], heads[:count]
 
 
 def descended(graph: Weighted, labels: Ints, order: Ints) -> Ints:
@@ -45,7 +66,7 @@ def _parts(graph: Weighted, labels: Ints, order: Ints) -> Ints:
     """Each node that is still alone joins the part of its own cluster that gains most."""
     n = len(labels)
     parts, sizes = np.empty(n, np.int32), np.empty(n, np.int64)
-    edges_to, near = np.zeros(n, np.int32), np.empty(n + 1, np.int32)
+    pull_to, near = np.zeros(n, np.int64), np.empty(n + 1, np.int32)
     for node in range(n):
         parts[node], sizes[node] = node, graph.sizes[node]
     for node in order:
@@ -56,11 +77,11 @@ def _parts(graph: Weighted, labels: Ints, order: Ints) -> Ints:
             other = at(graph.links.items[slot])
             if labels[other] == labels[node]:
                 near[count] = parts[other]
-                count += edges_to[at(parts[other])] == 0
-                edges_to[at(parts[other])] += graph.edges[slot]
+                count += pull_to[at(parts[other])] == 0
+                pull_to[at(parts[other])] += graph.pulls[slot]
         for part in near[:count]:
-            gain = 2 * edges_to[part] - graph.sizes[node] * sizes[part]
-            edges_to[part] = 0
+            gain = pull_to[part] - graph.penalty * graph.sizes[node] * sizes[part]
+            pull_to[part] = 0
             if gain > best:
                 best, parts[node] = gain, part
         sizes[node] -= graph.sizes[node]

@@ -21,6 +21,7 @@ from solvers.bounds.prover import SCHEDULE, Prover, Stage
 from solvers.exact.enumeration import enumerate_columns, optimal_clustering, solve_enumerated
 from solvers.model.certificate import certificate_of, record_of
 from solvers.model.graph import adjacency_of
+from solvers.model.problem import Problem
 from solvers.model.proofs import SCALE, Branch
 from solvers.model.weighted import Weighted
 from solvers.runtime.deadline import Deadline
@@ -71,7 +72,7 @@ def test_the_listing_holds_every_undominated_set_of_small_slack(graph, seed):
 @given(graphs(8), seeds)
 def test_the_bound_holds_at_every_step_and_ends_at_the_optimum(graph, seed):
     optimum, rng = brute_force_optimum(graph), np.random.default_rng(seed)
-    prover = Prover(adjacency_of(graph), rng.integers(0, 3, graph.n), rng, Deadline())
+    prover = Prover(Problem(graph), rng.integers(0, 3, graph.n), rng, Deadline())
     while not prover.is_finished:
         prover.run(1)
         assert prover.ledger.lower_bound <= optimum
@@ -122,7 +123,7 @@ def test_branching_alone_finds_and_proves_the_optimum():
 
 def test_listing_columns_closes_a_gap():
     graph = family("line-complete", 15, k=6)
-    ledger = Ledger(adjacency_of(graph), np.arange(15))
+    ledger = Ledger(Problem(graph), np.arange(15))
     prover = PriceProver(ledger, np.array([0]), np.random.default_rng(0), Deadline())
     while not prover.has_converged:
         list(prover.attempt(16))

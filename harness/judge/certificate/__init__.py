@@ -1,60 +1,136 @@
 """Verify a certificate in integer arithmetic, with none of the solver's code.
 
-A clustering of a connected component costs its edges less its gain, where each pair in a cluster
-gains 1 if it is an edge and -1 if not. Each proof bounds the gain of a component from above.
+A clustering costs the weight of all positive pairs less its gain, the weight of the pairs inside its
+clusters. Without weights an edge weighs 1 and any other pair -1. No cluster gains from spanning two
+components of the positive pairs, and each proof bounds the gain of one component from above.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from harness.judge.certificate.nodes import Nodes, components
 from harness.judge.certificate.prices import check_prices
 from harness.judge.certificate.reading import Rejected, integers, require
 from harness.judge.certificate.stars import most_gain_by_stars
 from harness.judge.definitions import Array
+from harness.judge.weights import Groups, Weighing, memberships
 
-__all__ = ["Rejected", "verified_bound"]
+__all__ = ["Rejected", "verified_bound", "verified_weighted_bound"]
 
 
 def verified_bound(n: int, edges: Array, certificate: dict[str, Any]) -> int:
     """The lower bound that the certificate claims, if it proves it; else `Rejected` is raised."""
-    try:
-        claimed = int(integers([certificate["lower_bound"]], 2**62)[0])
-        proven = _proven_bound(n, edges, certificate)
-    except (KeyError, TypeError, AttributeError) as error:
-        raise Rejected(f"it is malformed ({error!r})") from None
+    pulls, no_rivalries = np.full(len(edges), 2), sparse.csr_array((n, 0), dtype=np.int64)
+    with _nothing_malformed():
+        gains = _Gains(Nodes.of(edges, pulls, np.ones(n, np.int64), 1, no_rivalries), certificate)
+        gains.apply_prices()
+        gains.apply_star_proofs()
+        return _claim(certificate, len(edges) - gains.total)
+
+
+def verified_weighted_bound(
+    true: Weighing, together: Groups, apart: Groups, certificate: dict[str, Any]
+) -> Fraction:
+    """Here proofs name nodes: the sets that must-link groups join, counted by their least vertex."""
+    with _nothing_malformed():
+        edges, listed, sizes, penalty, unit = _understated(true, certificate)
+        pulls = listed + penalty * sizes[edges].prod(axis=1)
+        nodes = Nodes.of(edges, pulls, sizes, penalty, memberships(apart, len(sizes)))
+        starts, members = together
+        if len(members):
+            nodes = nodes.joined(np.repeat(members[starts[:-1]], np.diff(starts)), members)
+        gains = _Gains(nodes._replace(names=np.arange(len(nodes.sizes))), certificate)
+        gains.apply_star_proofs()
+        positive = int(listed[listed > 0].sum())
+        return _claim(certificate, positive - nodes.inner_gain - gains.total) * unit
+
+
+def _understated(true: Weighing, certificate: dict[str, Any]) -> Weighing:
+    """The certificate's own weights. If each lies between 0 and the true one, so does each cost."""
+    ratio = certificate["unit"]
+    require(
+        len(ratio) == 2 and all(type(v) is int and v > 0 for v in ratio), "its unit is no fraction"
+    )
+    listed, sizes = (
+        integers(certificate["weights"], 2**60, -(2**60)),
+        integers(certificate["sizes"], 2**31),
+    )
+    penalty = int(integers([certificate["penalty"]], 2**60)[0])
+    require((len(listed), len(sizes)) == (len(true.listed), len(true.sizes)), "it lacks weights")
+    stated, stated_sizes = listed.astype(object), sizes.astype(object)
+    require(
+        abs(stated).sum() + max(penalty, 1) * stated_sizes.sum() ** 2 < 2**60,
+        "its weights are too large for 64 bits",
+    )
+    ours, theirs = (Fraction(*ratio) / true.unit).as_integer_ratio()
+    require(
+        (ours * stated >= theirs * np.minimum(true.listed, 0)).all()
+        and (ours * stated <= theirs * np.maximum(true.listed, 0)).all()
+        and (ours * penalty * stated_sizes**2 <= theirs * true.penalty * true.sizes**2).all(),
+        "it overstates a weight",
+    )
+    return Weighing(true.edges, listed, sizes, penalty, Fraction(*ratio))
+
+
+class _Gains:
+    """The most that each component can gain: at first, the weight of its positive pairs."""
+
+    def __init__(self, nodes: Nodes, certificate: dict[str, Any]) -> None:
+        self._nodes, self._certificate, self._n = nodes, certificate, len(nodes.sizes)
+        self._scale = int(integers([certificate["scale"]], 2**20 + 1)[0])
+        require(self._scale > 0, "its scale is 0")
+        links = sparse.triu(nodes.pulls, 1).tocoo()
+        first, second = links.row, links.col
+        rewards = links.data - nodes.penalty * nodes.sizes[first] * nodes.sizes[second]
+        attracts = (rewards > 0) & ~nodes.are_rivals(np.arange(self._n), first, second)
+        count, self._component_of = components(self._n, first[attracts], second[attracts])
+        self._most = np.zeros(count, np.int64)
+        np.add.at(self._most, self._component_of[first[attracts]], rewards[attracts])
+
+    @property
+    def total(self) -> int:
+        return int(self._most.sum())
+
+    def apply_prices(self) -> None:
+        """For unweighted graphs only."""
+        priced = integers(self._certificate["priced_vertices"], self._n)
+        prices = integers(self._certificate["prices"], 2**62 // (self._n + 1))
+        covered = np.unique(self._component_of[priced])
+        members = np.flatnonzero(np.isin(self._component_of, covered))
+        require(
+            len(prices) == len(priced) and np.array_equal(np.sort(priced), members),
+            "its prices do not cover whole components, once each",
+        )
+        check_prices(self._nodes.take(priced).pulls.sign(), prices, self._scale)
+        totals = np.zeros_like(self._most)
+        np.add.at(totals, self._component_of[priced], prices)
+        self._most[covered] = np.minimum(self._most[covered], totals[covered] // self._scale)
+
+    def apply_star_proofs(self) -> None:
+        order = np.argsort(self._component_of, kind="stable")
+        starts = np.searchsorted(self._component_of[order], np.arange(len(self._most) + 1))
+        ordered = self._nodes.take(order)
+        for proof in self._certificate["star_proofs"]:
+            component = self._component_of[integers([proof["vertex"]], self._n)[0]]
+            part = ordered.take(slice(*starts[component : component + 2]))
+            gain = most_gain_by_stars(part, proof, self._scale)
+            self._most[component] = max(0, min(int(self._most[component]), gain))
+
+
+def _claim(certificate: dict[str, Any], proven: int) -> int:
+    claimed = int(integers([certificate["lower_bound"]], 2**62)[0])
     require(claimed <= proven, f"it claims the bound {claimed} but proves only {proven}")
     return claimed
 
 
-def _proven_bound(n: int, edges: Array, certificate: dict[str, Any]) -> int:
-    upper = sparse.csr_array((np.ones(len(edges), np.int64), edges.T), (n, n))
-    adjacency = upper + upper.T
-    count, component_of = connected_components(adjacency, directed=False)
-    most_gain = np.bincount(component_of[edges[:, 0]], minlength=count)
-    scale = int(integers([certificate["scale"]], 2**20 + 1)[0])
-    require(scale > 0, "its scale is 0")
-
-    priced = integers(certificate["priced_vertices"], n)
-    prices = integers(certificate["prices"], 2**62 // (n + 1))
-    components = np.unique(component_of[priced])
-    require(
-        len(prices) == len(priced)
-        and np.array_equal(np.sort(priced), np.flatnonzero(np.isin(component_of, components))),
-        "its prices do not cover whole components, once each",
-    )
-    check_prices(adjacency[priced][:, priced], prices, scale)
-    totals = np.zeros(count, np.int64)
-    np.add.at(totals, component_of[priced], prices)
-    most_gain[components] = np.minimum(most_gain[components], totals[components] // scale)
-
-    by_component = np.argsort(component_of, kind="stable")
-    starts = np.searchsorted(component_of[by_component], np.arange(count + 1))
-    for proof in certificate["star_proofs"]:
-        component = component_of[integers([proof["vertex"]], n)[0]]
-        vertices = by_component[starts[component] : starts[component + 1]]
-        gain = most_gain_by_stars(adjacency[vertices][:, vertices], vertices, proof, scale)
-        most_gain[component] = min(most_gain[component], gain)
-    return len(edges) - int(most_gain.sum())
+@contextmanager
+def _nothing_malformed() -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, AttributeError) as error:
+        raise Rejected(f"it is malformed ({error!r})") from None

@@ -16,10 +16,10 @@ def require(holds: Any, otherwise: str) -> None:
         raise Rejected(otherwise)
 
 
-def integers(values: Any, limit: int) -> Array:
+def integers(values: Any, limit: int, least: int = 0) -> Array:
     """The limits keep every later sum within 64 bits."""
     require(
-        isinstance(values, list) and all(type(v) is int and 0 <= v < limit for v in values),
-        f"it holds a number that is not an integer from 0 to {limit - 1}",
+        isinstance(values, list) and all(type(v) is int and least <= v < limit for v in values),
+        f"it holds a number that is not an integer from {least} to {limit - 1}",
     )
     return np.array(values, np.int64)

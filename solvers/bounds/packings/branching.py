@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Generator, Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +29,17 @@ class StarSearch:
     """`most_gain` is proven at any moment; `tree` proves `tree_gain`, which may be larger."""
 
     def __init__(
-        self, lp: StarLP, best: Scored, rng: np.random.Generator, deadline: Deadline
+        self, lp: StarLP, best: Scored, rng: np.random.Generator, deadline: Deadline, slack: int = 0
     ) -> None:
+        self._slack = slack
         self.best, self._root, self._rng, self._deadline = best, lp, rng, deadline
         self.most_gain = self.tree_gain = math.floor(lp.bound()[0])
         self.tree: list[Branch | Packing] = [Packing(Rows.from_lists([]), np.empty(0, np.int64))]
+
+    @property
+    def _goal(self) -> int:
+        """A node is done once its bound lies below this."""
+        return self.best.gain + self._slack + 1
 
     def offer(self, labels: Ints) -> None:
         self.best = cross(self.best, Scored.of(self._root.graph, labels))
@@ -48,12 +55,10 @@ class StarSearch:
         while stack:
             node = stack.pop()
             bound, packing = yield from self._tighten(node.lp, _NODE_PATIENCE)
-            pair = node.lp.branching_pair() if bound >= self.best.gain + 1 else None
+            pair = node.lp.branching_pair() if bound >= self._goal else None
             if pair:
                 stack += [_apart(node, *pair), _together(node, *pair)]
-            elif (
-                bound >= self.best.gain + 1
-            ):  # Every pair that gains is fixed: the groups are best.
+            elif bound >= self._goal:  # Every pair that gains is fixed: the groups are best.
                 self.offer(node.groups)
                 node.lp.forget_stars()
                 bound, packing = node.lp.bound()
@@ -68,13 +73,11 @@ class StarSearch:
         if entries <= _MOST_KEPT_ENTRIES:
             self.tree, self.tree_gain = tree, most_gain
 
-    def _tighten(self, lp: StarLP, patience: int) -> Generator[int, None, tuple[float, Packing]]:
+    def _tighten(self, lp: StarLP, patience: int) -> Generator[int, None, tuple[Fraction, Packing]]:
         """Improve until the bound meets the best gain, or too slowly to get there."""
-        best, recent = lp.bound(), deque[float](maxlen=patience)
-        while best[0] >= self.best.gain + 1:
-            if len(recent) == patience and recent[0] - best[0] < 0.1 * (
-                best[0] - self.best.gain - 0.9
-            ):
+        best, recent = lp.bound(), deque[Fraction](maxlen=patience)
+        while best[0] >= self._goal:
+            if len(recent) == patience and recent[0] - best[0] < 0.1 * (best[0] - self._goal + 0.1):
                 self.offer(move_clusters(lp.graph, lp.rounded(), self._rng, self._deadline))
                 break
             recent.append(best[0])
@@ -96,6 +99,7 @@ def _together(node: _Node, first: int, second: int) -> _Node:
             lp.fix(
                 np.flatnonzero(groups == groups[one]), np.flatnonzero(groups == groups[other]), 0
             )
+    lp.separate_rivals(groups)
     return _Node(lp, groups, node.apart)
 
 

@@ -9,7 +9,6 @@ from solvers.bounds.ledger import Ledger, Part
 from solvers.bounds.packings.branching import StarSearch
 from solvers.bounds.packings.stars import StarLP
 from solvers.model.proofs import Branch, Packing, StarProof
-from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.deadline import Deadline
 from solvers.search.crossover import Scored
@@ -22,11 +21,12 @@ class StarProver:
     def __init__(self, ledger: Ledger, part: Part, rng: Generator, deadline: Deadline) -> None:
         self._ledger, self._part = ledger, part
         self._component = int(ledger.component_of[part.vertices[0]])
-        self._reduced = reduce_safely(Weighted.of(part.adjacency), deadline)
+        self._reduced = reduce_safely(part.graph, deadline)
         self._names = part.vertices[np.unique(self._reduced.node_of, return_index=True)[1]]
         graph, labels = self._reduced.graph, self._best_labels()
-        lp = StarLP(graph, labels, rng)
-        self._search = StarSearch(lp, Scored.of(graph, labels), rng, deadline)
+        lp = StarLP(graph, labels, rng, ledger.scale)
+        slack = int(ledger.slack[self._component])
+        self._search = StarSearch(lp, Scored.of(graph, labels), rng, deadline, slack)
         self._branches = self._search.branch()
 
     def pack(self) -> Iterator[int]:

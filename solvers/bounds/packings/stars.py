@@ -1,6 +1,7 @@
 """The star LP on pairs. Its dual is a fractional packing of stars and conflict triples."""
 
 import copy
+from fractions import Fraction
 
 import numpy as np
 from numpy.random import Generator
@@ -10,7 +11,7 @@ from solvers.bounds.packings.separation import star_pairs, violated_stars
 from solvers.bounds.proximal import Constraints, ProximalLP, loads
 from solvers.model.graph import component_labels
 from solvers.model.proofs import SCALE, Packing
-from solvers.model.weighted import Weighted
+from solvers.model.weighted import Weighted, are_rivals, merged_rivalries
 from solvers.runtime.arrays import Floats, Ints, Rows
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.randomness import new_stream
@@ -22,26 +23,26 @@ _MOST_LEAVES = 48
 _MOST_ENTRIES = 4_000_000  # in the rows, which bounds both the memory and the time of a round
 _MOST_PAIRS = 12_000_000
 _POSITIVE = 1e-4
+_LEAST_STIFFNESS = 0.3  # of the usual weight
 
 
 class StarLP:
     """Maximise the gain over 0 <= x <= 1 and the star inequalities found so far.
 
-    Any multipliers >= 0 bound the gain from above. A non-edge gets a variable when a star needs it.
+    Any multipliers >= 0 bound the gain from above. An unlisted pair gets a variable when a star
+    needs it, and x is 0 between rivals.
     """
 
-    def __init__(self, graph: Weighted, labels: Ints, rng: Generator) -> None:
+    def __init__(self, graph: Weighted, labels: Ints, rng: Generator, scale: int = SCALE) -> None:
+        self._scale = scale
         self.graph, self._rng, self._stream, self._pairs = graph, rng, new_stream(rng), PairIndex()
         forward = graph.links.owners < graph.links.items
         tails, heads = graph.links.owners[forward], graph.links.items[forward]
         self._pairs.numbers(tails, heads)
-        self._products = (graph.sizes[tails] * graph.sizes[heads]).astype(np.float64)
-        self._lp = ProximalLP(
-            rewards=2.0 * graph.edges[forward] - self._products,
-            lower=np.zeros(len(tails)),
-            upper=np.ones(len(tails)),
-            centre=(labels[tails] == labels[heads]).astype(np.float64),
-        )
+        self._rewards, self._steps = np.empty(0, np.int64), np.empty(0)
+        self._lp = ProximalLP(*np.empty((4, 0)))
+        self._add_variables(tails, heads, graph.pulls[forward])
+        self._lp.centre = (labels[tails] == labels[heads]) * self._lp.upper
         self._stars, self._most_leaves, self._weight = Rows.from_lists([]), 2.0, 0.0
         self._seed_share = min(0.3, 2e4 / (1 + len(tails)))
 
@@ -56,7 +57,7 @@ class StarLP:
         work = self._add_violated_stars(
             10 * (len(lp.constraints.rows.items) + len(lp.centre)) + 100_000
         )
-        work += lp.advance(_STEP / self._products, _MOVES, self._stream, deadline)
+        work += lp.advance(self._steps, _MOVES, self._stream, deadline)
         # Small stars pack best, so larger ones come in only as progress slows.
         weight, self._weight = self._weight, float(lp.multipliers.sum())
         if self._weight - weight < _SLOW_PROGRESS * self._weight:
@@ -66,14 +67,15 @@ class StarLP:
         self._stars = self._stars.take(active)
         return work + 200_000
 
-    def bound(self) -> tuple[float, Packing]:
+    def bound(self) -> tuple[Fraction, Packing]:
         """The gain that no clustering within the fixings exceeds, and the packing that proves it."""
-        lp = self._lp
-        weights = np.floor(lp.multipliers * SCALE)
-        reduced = lp.rewards * SCALE - loads(lp.constraints, weights, len(lp.rewards))
-        best_case = (reduced * np.where(reduced > 0, lp.upper, lp.lower)).astype(np.int64)
-        total = int(best_case.sum()) + int(weights.astype(np.int64).sum())
-        return total / SCALE, Packing(self._stars, weights.astype(np.int64))
+        lp, scale = self._lp, self._scale
+        fits = lp.multipliers @ lp.constraints.rows.sizes * scale < 2.0**62
+        weights = (lp.multipliers * (scale if fits else 0)).astype(np.int64)
+        reduced = self._rewards * scale - loads(lp.constraints, weights, len(lp.rewards))
+        best_case = reduced[np.where(reduced > 0, lp.upper, lp.lower) > 0]
+        total = int(best_case.sum()) + int(weights.sum())
+        return Fraction(total, scale), Packing(self._stars, weights)
 
     def fix(self, first: Ints, second: Ints, value: int) -> None:
         """Fix x between each node of `first` and each node of `second`."""
@@ -81,6 +83,14 @@ class StarLP:
         lp = self._lp
         lp.lower, lp.upper, lp.centre = lp.lower.copy(), lp.upper.copy(), lp.centre.copy()
         lp.lower[numbers] = lp.upper[numbers] = lp.centre[numbers] = value
+
+    def separate_rivals(self, groups: Ints) -> None:
+        """Once these groups are fixed, a node's rivals are those of its whole group."""
+        if len(self.graph.rivalries.items):
+            lp, rivalries = self._lp, merged_rivalries(self.graph.rivalries, groups, self.graph.n)
+            first, second = (groups[ends] for ends in self._pairs.ends(slice(len(lp.centre))))
+            is_allowed = (first == second) | ~are_rivals(rivalries, first, second)
+            lp.upper, lp.centre = lp.upper * is_allowed, lp.centre * is_allowed
 
     def forget_stars(self) -> None:
         self._lp.keep(np.empty(0, np.int64))
@@ -135,17 +145,17 @@ class StarLP:
 
     def _numbers(self, tails: Ints, heads: Ints) -> Ints:
         """Also gives a variable to each pair that this LP, or a copy of it, has met since."""
-        numbers, lp = self._pairs.numbers(tails, heads), self._lp
-        new_tails, new_heads = self._pairs.ends(slice(len(lp.centre), None))
-        products = (self.graph.sizes[new_tails] * self.graph.sizes[new_heads]).astype(np.float64)
-        zeros = np.zeros(len(products))
-        self._products = np.concatenate([self._products, products])
-        lp.rewards, lp.centre = (
-            np.concatenate([lp.rewards, -products]),
-            np.concatenate([lp.centre, zeros]),
-        )
-        lp.lower, lp.upper = (
-            np.concatenate([lp.lower, zeros]),
-            np.concatenate([lp.upper, zeros + 1]),
-        )
+        numbers = self._pairs.numbers(tails, heads)
+        self._add_variables(*self._pairs.ends(slice(len(self._rewards), None)), pulls=0)
         return numbers
+
+    def _add_variables(self, tails: Ints, heads: Ints, pulls: Ints | int) -> None:
+        graph, lp, zeros = self.graph, self._lp, np.zeros(len(tails))
+        pushes = graph.penalty * graph.sizes[tails] * graph.sizes[heads]
+        rewards = pulls - pushes
+        stiffness = np.maximum(np.maximum(abs(rewards), pushes), _LEAST_STIFFNESS * graph.grain)
+        self._rewards = np.concatenate([self._rewards, rewards])
+        self._steps = np.concatenate([self._steps, _STEP / stiffness])
+        lp.rewards = np.concatenate([lp.rewards, rewards])
+        lp.centre, lp.lower = np.concatenate([lp.centre, zeros]), np.concatenate([lp.lower, zeros])
+        lp.upper = np.concatenate([lp.upper, ~graph.rivals(tails, heads)])

@@ -1,0 +1,54 @@
+"""Clique partitioning: dense signed weights, against the best known values."""
+
+from pathlib import Path
+from statistics import fmean
+
+from harness.bench.tools import Findings, Reference, Row, Target, references
+from harness.bench.weighted_peers import Judged, kernighan_lin, memetic, ours
+from harness.process.console import tracked
+from solvers.model.graph import terms_of
+
+_SMALL = 130  # vertices
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    listed = references(data, "cplib", "cplib/{}.txt")
+    rows = [_row(each) for each in tracked(listed, len(listed), "CP-Lib")]
+    small, large = [r for r in rows if "2 s" in r], [r for r in rows if "60 s" in r]
+    reached, mean = sum(row["2 s"] <= 0 for row in small), fmean(max(0, r["60 s"]) for r in large)
+    better = [row["instance"] for row in rows if row["found"] > row["best known"]]
+    return Findings(
+        f"The best known value on {reached} of {len(small)} instances of up to {_SMALL} vertices in "
+        f"2 s, and on average {mean:.3f}% short of it on the {len(large)} larger ones in 60 s",
+        "Seed 0. Values are weights inside clusters, recomputed by the code behind `check`; each "
+        "solver's column says how many percent it falls short of the best known. In the mean, a better "
+        "value counts as 0. The peers are bioimage-cpp's greedy contraction with Kernighan–Lin, run to "
+        "its end, and chszlablib's memetic solver for 2 s; both use one core, and clusterlp two. "
+        "Instances and best known values: CP-Lib, by Sørensen and Letchford. Better than the value "
+        f"listed for them: {', '.join(better) or 'none'}.",
+        [
+            Target("2 s: small instances at the best known", reached, "≥", len(small)),
+            Target("10 s: worst % short", max(row["10 s"] for row in large), "≤", 0.3),
+            Target("60 s: mean % short", mean, "≤", 0.05),
+        ],
+        {f"Up to {_SMALL} vertices": small, "Larger": large},
+    )
+
+
+def _row(reference: Reference) -> Row:
+    graph, best = reference.read(format="cplib"), int(reference.values["best_inside"])
+    positive = int(terms_of(graph).values.clip(0).sum())
+
+    def short(found: Judged) -> float:
+        return 100 * (best - (positive - found.cost)) / best
+
+    runs = {f"{limit} s": ours(graph, limit) for limit in ((2,) if graph.n <= _SMALL else (10, 60))}
+    peers = {"bioimage-cpp": kernighan_lin(graph), "memetic": memetic(graph, 2)}
+    return {
+        "instance": reference.name,
+        "n": graph.n,
+        "best known": best,
+        "found": positive - min(found.cost for found in runs.values()),
+        **{name: short(found) for name, found in (runs | peers).items()},
+        "longest run, s": max(found.seconds for found in runs.values()),
+    }

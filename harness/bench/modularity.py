@@ -1,0 +1,58 @@
+"""Modularity, by default beside igraph's Leiden, and given time beside the best that peers find."""
+
+from pathlib import Path
+from statistics import fmean, median
+
+from harness.bench.tools import Findings, Reference, Row, Target, references
+from harness.bench.weighted_peers import leiden, ours, vieclus
+from harness.process.console import tracked
+
+_LIMIT, _SEEDS = 10, 9
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    listed = references(data, "modularity", "modularity/{}.gr")
+    rows = [_row(each) for each in tracked(listed, len(listed), "networks")]
+    best = sum(row[f"{_LIMIT} s above listed"] >= 0 for row in rows)
+    ahead = sum(row["default above Leiden"] >= 0 for row in rows)
+    pace = sum(row["default ms"] for row in rows) / sum(row["Leiden ms"] for row in rows)
+    return Findings(
+        f"By default no lower than igraph's Leiden on {ahead} of {len(rows)} networks, in {pace:.1f}× "
+        f"its time for all; in {_LIMIT} s at least the peers' best on {best}",
+        "Modularity is recomputed by the code behind `check`, and compared to six decimals. For the "
+        "default and for Leiden (two iterations, one core) it is the mean, and the time the median, "
+        f"of {_SEEDS} seeds. VieClus gets {_LIMIT} s. The listed value is the better of 300 runs of "
+        "Leiden and 2 s of VieClus, from an earlier run. "
+        "A call of clusterlp takes some milliseconds however small the graph, which is "
+        "many times what Leiden needs on the smallest.",
+        [
+            Target(f"{_LIMIT} s: at least the listed value", best, "≥", len(rows)),
+            Target("default: no lower than Leiden", ahead, "≥", len(rows)),
+            Target("default: time for all / Leiden's", pace, "≤", 3),
+        ],
+        {"Networks": rows},
+    )
+
+
+def _row(reference: Reference) -> Row:
+    graph = reference.read(objective="modularity")
+    theirs = [leiden(graph, seed) for seed in range(_SEEDS)]
+    defaults, patient = [ours(graph, seed=seed) for seed in range(_SEEDS)], ours(graph, _LIMIT)
+
+    def above(first: float, second: float) -> float:
+        return round(round(first, 6) - round(second, 6), 6)
+
+    return {
+        "network": reference.name,
+        "edges": graph.m,
+        f"{_LIMIT} s": patient.modularity,
+        f"{_LIMIT} s above listed": above(
+            patient.modularity, float(reference.values["peer_modularity"])
+        ),
+        f"{_LIMIT} s above VieClus": above(patient.modularity, vieclus(graph, _LIMIT).modularity),
+        "default above Leiden": above(
+            *(fmean(r.modularity for r in runs) for runs in (defaults, theirs))
+        ),
+        "default ms": 1000 * median(run.seconds for run in defaults),
+        "Leiden ms": 1000 * median(run.seconds for run in theirs),
+    }

@@ -1,0 +1,54 @@
+"""Sparse signed weights: networks of friends and foes, and the region graphs of images."""
+
+from pathlib import Path
+
+from harness.bench.tools import Findings, Reference, Row, Target, references
+from harness.bench.weighted_peers import kernighan_lin, memetic, ours
+from harness.process.console import tracked
+
+_LIMIT = 5
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    listed = [
+        each
+        for kind in ("signed", "multicut")
+        for each in references(data, kind, f"{kind}/{{}}.csv")
+    ]
+    rows = [_row(each) for each in tracked(listed, len(listed), "graphs")]
+    peers = "bioimage-cpp", "memetic", "best listed"
+    ahead = sum(row[f"{_LIMIT} s"] <= min(row[peer] for peer in peers) for row in rows)
+    as_fast = sum(row["in its time"] <= row["bioimage-cpp"] for row in rows)
+    return Findings(
+        f"In {_LIMIT} s, no costlier than either peer on {ahead} of {len(rows)} graphs; in "
+        f"bioimage-cpp's own time, no costlier than it on {as_fast}",
+        "Seed 0. Costs are recomputed by the code behind `check`. The peers are bioimage-cpp's greedy "
+        f"contraction with Kernighan–Lin, run to its end, and chszlablib's memetic solver for {_LIMIT} "
+        "s; both use one core, and clusterlp two. The best listed cost is theirs from an earlier run. "
+        "With bioimage-cpp's time as its limit, clusterlp still finishes its first clustering, so the "
+        "last column gives the time that it really took.",
+        [
+            Target(f"{_LIMIT} s: no costlier than either peer", ahead, "≥", len(rows)),
+            Target("no costlier than bioimage-cpp in its time", as_fast, "≥", len(rows)),
+        ],
+        {"Costs": rows},
+    )
+
+
+def _row(reference: Reference) -> Row:
+    graph = reference.read(weights="signed")
+    greedy = kernighan_lin(graph)
+    hurried = ours(graph, greedy.seconds)
+    return {
+        "graph": reference.name,
+        "pairs": graph.m,
+        f"{_LIMIT} s": ours(graph, _LIMIT).cost,
+        "memetic": memetic(graph, _LIMIT).cost,
+        "best listed": min(
+            float(reference.values[f"{p}_cost"]) for p in ("kernighan_lin", "memetic")
+        ),
+        "bioimage-cpp": greedy.cost,
+        "in its time": hurried.cost,
+        "its seconds": greedy.seconds,
+        "our seconds": hurried.seconds,
+    }

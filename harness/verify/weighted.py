@@ -1,0 +1,88 @@
+"""One weighted instance through every check, against its enumerated optimum."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from harness.judge.certificate import Rejected
+from harness.judge.optimum import least_cost
+from harness.judge.verdicts import TOLERANCE, Check, require
+from harness.verify.clustering import broken_constraint, judged_bound, judged_clustering, weighing
+from harness.verify.trial import Row, verdict_on
+from instances.weighted_families import generate_weighted
+from solvers import Clustering, Graph, cluster
+from solvers.api.best import cluster_exact
+from solvers.api.constraints import constrained
+from solvers.api.framing import Framing, Pairs
+from solvers.api.request import Request
+from solvers.model.graph import constraints_of
+from solvers.model.results import quality_in
+from solvers.model.terms import NO_CONSTRAINTS
+
+_BRIEF_WORK = 300_000  # stops a proof after its first steps
+
+
+def weighted_instance(family: str, n: int, seed: int) -> Graph:
+    (pairs, scores, options), constraints = generate_weighted(family, n, seed)
+    graph = Framing(**options).graph(Pairs(range(n), pairs, scores))
+    return constrained(graph, constraints.get("must_link"), constraints.get("cannot_link"))
+
+
+def weighted_trial(graph: Graph, method: str, seed: int) -> Row:
+    optimum = least_cost(weighing(graph), *constraints_of(graph) or NO_CONSTRAINTS)
+    searched = cluster(graph, seed=seed)
+    proven = cluster(graph, method, seed=seed, certify=True)
+    stopped = cluster_exact(graph, Request.of(0.1, seed), _BRIEF_WORK)
+    checks = [
+        each for result in (searched, proven, stopped) for each in _of_clustering(graph, result)
+    ]
+    checks += [each for result in (proven, stopped) for each in _of_bound(graph, result, optimum)]
+    is_closed = _is_near(proven.cost, optimum) and _is_near(proven.certified_bound or 0, optimum)
+    detail = f"cost {proven.cost}, bound {proven.certified_bound}, OPT {float(optimum)}"
+    checks.append(require("the proof reaches the optimum", is_closed, detail))
+    return {
+        "instance": f"seed {seed}",
+        "seed": seed,
+        "n": graph.n,
+        "m": graph.m,
+        "constrained": constraints_of(graph) is not None,
+        "optimum": float(optimum),
+        "cost": searched.cost,
+        "called optimal": proven.optimal,
+        "bound when stopped": stopped.certified_bound,
+        **verdict_on(checks),
+    }
+
+
+def _of_clustering(graph: Graph, result: Clustering) -> list[Check]:
+    judged, breach = (
+        judged_clustering(graph, result.labels),
+        broken_constraint(graph, result.labels),
+    )
+    costs = f"reported {result.cost}, recomputed {judged.cost}"
+    checks = [
+        require("the constraints hold", breach is None, breach or ""),
+        require("the cost is as reported", _is_near(result.cost, judged.cost), costs),
+    ]
+    if (reported := quality_in(result)) and (actual := quality_in(judged)):
+        values = reported.at(result.cost), actual.at(judged.cost)
+        detail = f"reported {values[0]}, recomputed {values[1]}"
+        checks.append(require("the objective is as reported", bool(np.isclose(*values)), detail))
+    return checks
+
+
+def _of_bound(graph: Graph, result: Clustering, optimum: Fraction) -> list[Check]:
+    bound, valid = result.lower_bound or 0, "the certificate proves certified_bound"
+    checks = [
+        require("lower bound ≤ OPT", bound <= float(optimum), f"{bound}, OPT {float(optimum)}")
+    ]
+    try:
+        verified = judged_bound(graph, result.certificate)  # type: ignore[arg-type]
+    except Rejected as reason:
+        return [*checks, require(valid, False, str(reason))]
+    holds = verified <= optimum and _is_near(result.certified_bound or 0, verified)
+    return [*checks, require(valid, holds, f"{float(verified)}, for {result.certified_bound}")]
+
+
+def _is_near(value: float, exact: float | Fraction) -> bool:
+    return abs(value - exact) <= TOLERANCE * (1 + exact)

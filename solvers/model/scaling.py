@@ -1,0 +1,122 @@
+"""The weight of every pair: in floats, and in the integers that searches and proofs need.
+
+An unlisted pair weighs -penalty size(u) size(v). Sizes are 1, except under modularity.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.graph import Graph, terms_of
+from solvers.model.terms import MOST_WEIGHT, OBJECTIVES, as_printed, decimals
+from solvers.runtime.arrays import Floats, Ints
+
+_ROUNDED_BITS = 56  # for all pairs together
+
+
+class PairWeights(NamedTuple):
+    edges: Ints
+    listed: Floats
+    sizes: Floats
+    penalty: float
+
+    @classmethod
+    def of(cls, graph: Graph) -> "PairWeights":
+        edges, terms = graph.edges, terms_of(graph)
+        sizes, penalty = np.ones(graph.n), -terms.unlisted
+        if terms.kind == "modularity":
+            strengths = _strengths(edges, terms.values, terms.loops)
+            sizes, penalty = strengths * math.sqrt(terms.resolution / strengths.sum()), 1.0
+        expected = penalty * _products(edges, sizes) if terms.kind in OBJECTIVES else 0
+        return cls(edges, terms.values - expected, sizes, penalty)
+
+    def cut_and_joined(self, labels: Ints) -> tuple[float, float]:
+        """The positive weight between clusters, and the absolute negative weight inside them."""
+        inside = labels[self.edges[:, 0]] == labels[self.edges[:, 1]]
+        totals, sizes = np.bincount(labels, self.sizes), self.sizes
+        unlisted = sizes @ (totals[labels] - sizes) / 2 - _products(self.edges[inside], sizes).sum()
+        joined = np.maximum(-self.listed[inside], 0).sum() + self.penalty * max(0, unlisted)
+        return float(np.maximum(self.listed[~inside], 0).sum()), float(joined)
+
+
+class Scaled(NamedTuple):
+    """In multiples of `unit`. Unless they are exact, all weights are rounded towards 0.
+
+    So no clustering costs more here than it really does, and a bound on these holds for those.
+    """
+
+    edges: Ints
+    listed: Ints
+    sizes: Ints
+    penalty: int
+    unit: Fraction
+    is_exact: bool
+
+    @classmethod
+    def of(cls, graph: Graph) -> "Scaled":
+        return _exact(graph) or _rounded(graph)
+
+    @property
+    def total(self) -> int:
+        """No sum of pairs' weights is larger."""
+        return int(abs(self.listed).sum()) + self.penalty * int(self.sizes.sum()) ** 2
+
+    @property
+    def pulls(self) -> Ints:
+        """What each listed pair weighs more than it would if unlisted."""
+        return self.listed + self.penalty * _products(self.edges, self.sizes)
+
+
+def _products(edges: Ints, sizes: np.ndarray) -> np.ndarray:
+    return sizes[edges[:, 0]] * sizes[edges[:, 1]]
+
+
+def _strengths(edges: Ints, values: np.ndarray, loops: np.ndarray) -> np.ndarray:
+    strengths = 2 * loops
+    for ends in edges.T:
+        np.add.at(strengths, ends, values)
+    return strengths
+
+
+def _exact(graph: Graph) -> Scaled | None:
+    edges, terms = graph.edges, terms_of(graph)
+    digits = decimals(np.append(terms.values, terms.loops))
+    mass = float(abs(terms.values).sum() + terms.loops.sum())
+    if digits is None or mass * 10**digits >= MOST_WEIGHT:
+        return None
+    values, loops = (
+        np.rint(v * 10.0**digits).astype(np.int64) for v in (terms.values, terms.loops)
+    )
+    sizes, penalty = np.ones(graph.n, np.int64), as_printed(-terms.unlisted)
+    if terms.kind == "modularity":
+        sizes = _strengths(edges, values, loops)
+        penalty = as_printed(terms.resolution) / (10**digits * int(sizes.sum()))
+    if not penalty:
+        sizes = np.ones(graph.n, np.int64)
+    factor = (penalty * 10**digits).denominator
+    penalty *= factor * 10**digits
+    if factor * (int(abs(values).sum()) + 1) + penalty * int(sizes.sum()) ** 2 >= MOST_WEIGHT:
+        return None
+    listed = factor * values - int(penalty) * _products(edges, sizes) * (terms.kind in OBJECTIVES)
+    common = math.gcd(int(np.gcd.reduce(listed)), int(penalty)) or 1
+    unit = Fraction(common, factor * 10**digits)
+    return Scaled(edges, listed // common, sizes, int(penalty) // common, unit, True)
+
+
+def _rounded(graph: Graph) -> Scaled:
+    terms, (edges, listed, sizes, penalty) = terms_of(graph), PairWeights.of(graph)
+    is_modularity = terms.kind == "modularity" and terms.resolution > 0
+    error = 2.0**-50 * (graph.m + graph.n if is_modularity else 1)  # relative, of the floats
+    total = abs(listed).sum() + penalty * sizes.sum() ** 2
+    half = (_ROUNDED_BITS - math.frexp(total)[1]) // 2  # of the unit's exponent
+    surely = np.maximum(abs(listed) - error * (abs(listed) + 2 * abs(terms.values)), 0)
+    whole = (np.sign(listed) * np.ldexp(surely, 2 * half)).astype(np.int64)
+    unit = Fraction(4) ** -half
+    if not is_modularity:
+        rounded = int(as_printed(-terms.unlisted) / unit)
+        return Scaled(edges, whole, np.ones(graph.n, np.int64), rounded, unit, False)
+    rounded_sizes = np.ldexp(sizes * (1 - error), half).astype(np.int64)
+    whole[_products(edges, rounded_sizes) == 0] = 0  # The search has no nodes of size 0.
+    return Scaled(edges, whole, rounded_sizes, 1, unit, False)

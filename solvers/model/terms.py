@@ -1,0 +1,93 @@
+"""What a graph can carry beyond its edges: weights, and constraints."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.runtime.arrays import Floats, Ints, Rows
+
+OBJECTIVES = ("modularity", "cpm")
+MOST_WEIGHT = 2**58  # of all pairs together, which leaves 64-bit sums room to spare
+_MOST_DIGITS = 14  # Floats tell all decimals of this length apart.
+
+
+class Weights(NamedTuple):
+    """Under an objective the values are edge weights, from which the pairs' weights follow."""
+
+    values: Floats  # for each row of `Graph.edges`
+    unlisted: float = 0.0
+    kind: str = "signed"  # the rule that made them from scores, or the objective
+    threshold: float | None = None
+    resolution: float = 1.0
+    loops: Floats = np.empty(0)  # under an objective: each vertex's self-loop
+    follows_constraints: bool = False  # whether `unlisted` is a default that depends on them
+
+
+class Constraints(NamedTuple):
+    """Each row is a group of vertices, in order."""
+
+    together: Rows
+    apart: Rows
+
+
+NO_CONSTRAINTS = Constraints(Rows.empty(0), Rows.empty(0))
+
+
+def as_printed(value: float) -> Fraction:
+    """A weight is the decimal that it prints as: 0.1 is a tenth."""
+    return Fraction(repr(float(value)))
+
+
+def decimals(values: Floats) -> int | None:
+    """The digits after the point that all of them need, or None if they are no short decimals."""
+    largest = float(abs(values).max(initial=0))
+    for digits in range(23):  # Floats hold these powers of ten exactly.
+        if digits and largest * 10**digits >= 10**_MOST_DIGITS:
+            break
+        values = values[values.round(digits) != values]
+        if not len(values):
+            return digits
+    return None
+
+
+def finite_numbers(given: Any, what: str) -> Floats:
+    try:
+        values = np.asarray(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"each {what} must be a number") from None
+    for value in values[~np.isfinite(values)][:1]:
+        raise ValueError(f"a {what} is {'missing (NaN)' if np.isnan(value) else 'infinite'}")
+    return values
+
+
+def check_size(weights: Weights, n: int) -> None:
+    values = abs(np.append(weights.values, weights.loops))
+    if not -np.inf < weights.unlisted <= 0:
+        raise ValueError(
+            f"the unlisted weight must be finite and at most 0, not {weights.unlisted}"
+        )
+    largest = max(float(values.max(initial=0)), -weights.unlisted)
+    if largest >= 2**53 or values.sum() - weights.unlisted * n**2 >= MOST_WEIGHT:
+        raise ValueError(
+            f"the weights, up to {largest:.3g}, are too large for the integer arithmetic: scale "
+            "them down, and state what must or must not link as constraints"
+        )
+
+
+def merged_pairs(pairs: Ints, values: Floats, rule: str) -> tuple[Ints, Floats]:
+    """Each pair u < v once, in order, with the "sum", "mean", "max" or "min" of its values."""
+    tails, heads = pairs[:, 0].astype(np.int64), pairs[:, 1].astype(np.int64)
+    keys = np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
+    order = np.flatnonzero(tails != heads)
+    order = order[np.argsort(keys[order], kind="stable")]
+    keys, values = keys[order], values[order]
+    firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+    edges = np.column_stack([keys[firsts] >> 32, keys[firsts] & 0xFFFFFFFF]).astype(np.int32)
+    if len(firsts) == len(keys):
+        return edges, values
+    if rule in ("max", "min"):
+        return edges, (np.maximum if rule == "max" else np.minimum).reduceat(values, firsts)
+    sums, digits = np.add.reduceat(values, firsts), decimals(values)
+    sums = sums if digits is None else sums.round(digits)  # so that 0.1 + 0.2 is 0.3
+    return edges, sums / np.diff(firsts, append=len(keys)) if rule == "mean" else sums

@@ -1,0 +1,88 @@
+"""The search under weights, where clusters can be large and pairs differ widely in what they weigh."""
+
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.runtime.arrays import Ints
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.randomness import new_stream
+from solvers.runtime.threads import both
+from solvers.search.crossover import Scored, cross
+from solvers.search.dense import pair_table
+from solvers.search.evolve import Search
+from solvers.search.fusion import fused
+from solvers.search.greedy import contracted
+from solvers.search.population import SWEEPS_PER_CHILD, Population
+
+_NOISE = 0.3  # on the weights of a greedy restart
+_FRESH_STARTS = 0.7  # of the episodes
+_SMALL = 60_000  # work of a sweep, below which an episode is mostly Python calls
+_MOVE_WORK = 16  # in links
+
+
+class WeightedSearch(Search):
+    @cached_property
+    def table(self) -> Ints | None:
+        return pair_table(self.graph)
+
+    @property
+    def explores_in_threads(self) -> bool:
+        return self.sweep_work > _SMALL
+
+    def start(self, deadline: Deadline) -> None:
+        """There is a first answer, however short the time; on a small graph, a good one."""
+        if len(self.graph.pulls):
+            deadline = deadline if self.sweep_work > _SMALL else Deadline()
+            first, second = both(
+                partial(self.fresh_start, 0.0, self.rngs[0], deadline),
+                partial(self.fresh_start, None, self.rngs[1], deadline),
+                deadline,
+                self.explores_in_threads,
+            )
+            self.best = self.combined(cross(self.best, first), second, self.rngs[0], deadline)
+
+    @property
+    def child_work(self) -> int:
+        """A visit of a node reads its gain in each cluster, and now and then moves it."""
+        clusters = int(self.best.labels.max()) + 1
+        return SWEEPS_PER_CHILD * self.graph.n * (_MOVE_WORK + clusters // 2)
+
+    def breed(self, children: int, deadline: Deadline) -> None:
+        if self.table is not None and children and not deadline.passed:
+            population = Population(self.table, self.best.labels, self.rngs, deadline.share(0.97))
+            found = self.settled(population.best_after(children), self.rngs[0], deadline)
+            self.best = self.combined(self.best, found, self.rngs[0], deadline)
+
+    def fresh_start(self, noise: float | None, rng: Generator, deadline: Deadline) -> Scored:
+        """By greedy contraction with this noise, or else by moves of nodes and clusters alone.
+
+        Where sizes carry the whole repulsion, as in modularity, contraction is slow and poor.
+        """
+        contracts = noise is not None and self._has_repelling_links
+        labels = (
+            contracted(self.graph, noise or 0.0, new_stream(rng))
+            if contracts
+            else np.arange(self.graph.n)
+        )
+        return self.settled(labels, rng, deadline)
+
+    def episode(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
+        if rng.random() < _FRESH_STARTS:
+            return self.fresh_start(_NOISE if rng.random() < 0.5 else None, rng, deadline)
+        return super().episode(labels, rng, deadline)
+
+    def combined(self, old: Scored, new: Scored, rng: Generator, deadline: Deadline) -> Scored:
+        best = cross(old, new)
+        if deadline.passed:
+            return best
+        other = new if old.gain > new.gain else old
+        found = Scored.of(self.graph, fused(self.graph, best.labels, other.labels, rng, deadline))
+        return cross(
+            best, self.settled(found.labels, rng, deadline) if found.gain > best.gain else found
+        )
+
+    @cached_property
+    def _has_repelling_links(self) -> bool:
+        return bool((self.graph.pulls < 0).any())
