@@ -24,6 +24,8 @@ from solvers.search.schedule import ReducedSearch
 SHORTEST_LIMIT_FOR_PROOFS = 1.0
 _CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 5e9, 5e3
 _EXACT_LP_WORK = 3e10
+_PLAIN_PROOF_SHARE = 20  # times the search's work. Under weights a proof seldom ends a run early.
+_SETUP_WORK = 300  # of a proof under weights, for each link
 
 
 def cluster_auto(graph: Graph, request: Request) -> Clustering:
@@ -31,12 +33,17 @@ def cluster_auto(graph: Graph, request: Request) -> Clustering:
     problem, deadline = Problem(graph), request.deadline
     may_prove = deadline.left > 0.9 * SHORTEST_LIMIT_FOR_PROOFS
     search, prover = _searched(problem, request), None
-    gain = search.gain
+    gain, owed = search.gain, 0
     for work in search.longer(deadline) if deadline.is_set and gain < problem.most_gain else ():
-        if may_prove and search.gain == gain and not deadline.passed:
+        owed += (search.gain == gain) * work * (_PLAIN_PROOF_SHARE if problem.is_plain else 1)
+        is_worth_starting = (
+            prover or problem.is_plain or owed > _SETUP_WORK * len(problem.nodes.pulls)
+        )
+        if may_prove and owed and is_worth_starting and not deadline.passed:
             prover = prover or Prover(problem, search.labels, request.rng, deadline)
             prover.ledger.offer_whole(search.labels)
-            prover.run(work * (20 if problem.is_plain else 1))
+            prover.run(owed)
+            owed = 0
             if prover.is_finished:
                 break
         gain = search.gain

@@ -49,10 +49,11 @@ def load_weighted_prover() -> None:
 
 
 def _weighted_problems() -> list[Problem]:
-    """A dense one and a constrained one, since each has kernels of its own."""
+    """Small weights, large ones, and constraints, since each has kernels of its own."""
     edges = sample_graph().edges
-    graph = Graph.from_weights(21, edges, seeded(0, "warm-up").integers(-6, 9, len(edges)))
-    return [Problem(graph), Problem(constrained(graph, [(0, 1)], [(2, 4)]))]
+    weights = seeded(0, "warm-up").integers(-6, 9, len(edges))
+    small, large = (Graph.from_weights(21, edges, each) for each in (weights, 10**5 * weights + 1))
+    return list(map(Problem, (small, large, constrained(small, [(0, 1)], [(2, 4)]))))
 
 
 def _load_stars(graph: Weighted) -> None:

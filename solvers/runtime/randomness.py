@@ -6,6 +6,8 @@ from numpy.random import Generator
 from solvers.runtime.arrays import Ints, Words
 from solvers.runtime.kernel import lean_kernel
 
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
+
 
 def new_stream(rng: Generator) -> Words:
     return rng.integers(0, 2**64, 1, np.uint64)
@@ -21,7 +23,7 @@ def scramble(word: np.uint64) -> np.uint64:
 @lean_kernel
 def uniform(stream: Words) -> float:
     """A number in [0, 1)."""
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    stream[0] += STRIDE
     return float(np.int64(scramble(stream[0]) >> np.uint64(11))) * 2.0**-53
 
 

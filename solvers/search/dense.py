@@ -7,19 +7,29 @@ import numpy as np
 
 from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Floats, Ints, Words
-from solvers.runtime.kernel import at, kernel, lean_kernel
-from solvers.runtime.randomness import below, uniform
+from solvers.runtime.kernel import at, kernel, lean_kernel, wide
+from solvers.runtime.randomness import STRIDE, scramble
 
 _ENTRIES_PER_LINK = 16  # of the table at most, so that memory still follows the listed pairs
-_NEVER = -(2**31)
-_DRAWS = 2048
-_EXPONENTIALS = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
+_NEVER = -(2**38)
+_LABEL_BITS, _DRAW_BITS = 24, 11
+_LABELS = 2**_LABEL_BITS - 1
+_EXPONENTIALS = -np.log((np.arange(2**_DRAW_BITS) + 0.5) / 2**_DRAW_BITS)
+_FITS_16_BITS = 2**13
 
 
 def pair_table(graph: Weighted) -> Ints | None:
     """The gain of every pair, in steps that keep each sum within 32 bits; if the graph is dense."""
     is_dense = 0 < graph.n**2 <= _ENTRIES_PER_LINK * len(graph.pulls)
     return _pair_gains(graph) if is_dense and not len(graph.rivalries.items) else None
+
+
+def narrowed(pairs: Ints, labels: Ints) -> Ints:
+    """16 bits are twice as fast. They serve if this clustering's gains leave much room; should a
+    sum wrap around after all, that misleads the search, and does no other harm."""
+    state = Stored.of(pairs, labels)
+    largest = max(abs(pairs).max(), abs(state.gains[: state.used[0]]).max())
+    return pairs.astype(np.int16) if largest < _FITS_16_BITS else pairs
 
 
 class Stored(NamedTuple):
@@ -34,7 +44,7 @@ class Stored(NamedTuple):
     def of(cls, pairs: Ints, labels: Ints) -> "Stored":
         """The labels have no gaps."""
         n, members = len(labels), np.bincount(labels, minlength=len(labels) + 1)
-        gains = np.zeros((n + 1, n), np.int32)
+        gains = np.zeros((n + 1, n), pairs.dtype)
         _add_rows(pairs, labels.astype(np.int32), gains)
         return cls(labels.astype(np.int32), gains, members, np.array([np.count_nonzero(members)]))
 
@@ -46,7 +56,7 @@ class Stored(NamedTuple):
     def firmness(self) -> float:
         """What a node's best move loses, on average."""
         others, own = (
-            self.gains[: self.used[0] + 1].copy(),
+            self.gains[: self.used[0] + 1].astype(np.int64),
             (self.labels, np.arange(len(self.labels))),
         )
         others[own] = _NEVER
@@ -92,25 +102,20 @@ def sweep_stored(pairs: Ints, state: Stored, temperatures: Floats, stream: Words
 
     Drawing among all clusters would melt a hot graph into many small ones, and ends far worse.
     """
-    labels, gains = state.labels, state.gains
+    labels, gains, word = state.labels, state.gains, stream[0]
     for temperature in temperatures:
         for node in range(len(labels)):
-            home = at(labels[node])
-            stay, gains[home, node] = gains[home, node], _NEVER
-            rows, best = state.used[0] + (state.members[home] > 1), _NEVER
-            for cluster in range(rows):
-                best = max(best, gains[cluster, node])
-            target = -1
-            if (
-                stay - best <= temperature * _EXPONENTIALS[at(uniform(stream) * _DRAWS)]
-                and rows > 1
-            ):
-                target = below(stream, rows)  # so that ties fall at random
-                while gains[target, node] != best:
-                    target = target + 1 if target + 1 < rows else 0
-            gains[home, node] = stay
-            if target >= 0:
-                _move(pairs, state, node, target)
+            word += STRIDE
+            bits = wide(scramble(word) >> np.uint64(1))
+            home, salt, best = labels[node], bits & _LABELS, _NEVER << _LABEL_BITS
+            for cluster in range(state.used[0] + (state.members[at(home)] > 1)):
+                # The gain above a salted label: one maximum finds both, and ties fall at random.
+                offer = wide(gains[at(cluster), at(node)]) << _LABEL_BITS | cluster ^ salt
+                best = max(best, offer if cluster != home else best)
+            loss = gains[at(home), at(node)] - (best >> _LABEL_BITS)
+            if loss <= temperature * _EXPONENTIALS[at(bits >> 63 - _DRAW_BITS)]:
+                _move(pairs, state, node, best & _LABELS ^ salt)
+    stream[0] = word
 
 
 @lean_kernel
@@ -119,7 +124,6 @@ def _move(pairs: Ints, state: Stored, node: int, target: int) -> None:
     own, left, joined = pairs[node], state.gains[home], state.gains[target]
     for other in range(len(labels)):
         left[other] -= own[other]
-    for other in range(len(labels)):
         joined[other] += own[other]
     labels[node] = target
     state.used[0] += state.members[target] == 0

@@ -13,16 +13,13 @@ from solvers.runtime.arrays import Floats, Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.randomness import new_stream
 from solvers.runtime.threads import both
-from solvers.search.dense import Stored, sweep_stored
+from solvers.search.dense import Stored, narrowed, sweep_stored
 from solvers.search.fusion import aligned
 from solvers.search.multilevel import compact
 
-# Temperatures, as shares of what a node's best move loses.
-_QUENCH = np.geomspace(0.2, 0.02, 20)
-_FOUNDER = np.concatenate([np.geomspace(0.6, 0.2, 300), _QUENCH])
-_CHILD = np.concatenate([np.geomspace(0.36, 0.2, 150), _QUENCH])
-SWEEPS_PER_CHILD = len(_CHILD)
-_CHILDREN_PER_FOUNDER, _FEWEST = 24, 4
+# Temperatures, as shares of what a node's best move loses after a plain descent.
+_FOUNDER_HEAT, _CHILD_HEAT, _COLD, _FROZEN = 0.6, 0.43, 0.17, 0.02
+_CHILDREN_PER_FOUNDER, _FEWEST = 18, 4
 _SWEEPS_PER_CALL = 100  # between looks at the clock
 
 
@@ -33,14 +30,17 @@ class Member(NamedTuple):
 
 class Population:
     def __init__(self, pairs: Ints, start: Ints, rngs: list[Generator], deadline: Deadline) -> None:
-        self._pairs, self._start, self._rngs, self._deadline = pairs, compact(start), rngs, deadline
-        self._firmness = Stored.of(pairs, self._start).firmness
+        self._start, self._rngs, self._deadline = compact(start), rngs, deadline
+        self._pairs = narrowed(pairs, self._start)
+        firmness, sweeps = Stored.of(self._pairs, self._start).firmness, child_sweeps(len(start))
+        self._for_founders = firmness * _cooling(_FOUNDER_HEAT, 2 * sweeps)
+        self._for_children = firmness * _cooling(_CHILD_HEAT, sweeps)
 
     def best_after(self, children: int) -> Ints:
         """Fewer children, if the time runs short."""
         deadline, time_left = self._deadline, self._deadline.left
         size = max(_FEWEST, children // _CHILDREN_PER_FOUNDER)
-        members, born = self._annealed([self._start] * size, _FOUNDER), 0
+        members, born = self._annealed([self._start] * size, self._for_founders), 0
         while members and born < children and not deadline.passed:
             progress = max(born / children, 1 - deadline.left / time_left if deadline.is_set else 0)
             members = sorted(members, key=lambda member: -member.gain)
@@ -54,15 +54,19 @@ class Population:
         order = rng.permutation(count).tolist()
         couples = list(zip(order, order[1:] + order[:1], strict=True))
         mixtures = [_mixed(members[a].labels, members[b].labels, rng) for a, b in couples]
-        for couple, child in zip(couples, self._annealed(mixtures, _CHILD), strict=False):
+        for couple, child in zip(
+            couples, self._annealed(mixtures, self._for_children), strict=False
+        ):
             worse = min(couple, key=lambda parent: members[parent].gain)
             if child.gain > members[worse].gain and all(child.gain != m.gain for m in members):
                 members[worse] = child
         return members
 
-    def _annealed(self, starts: list[Ints], shares: Floats) -> list[Member]:
+    def _annealed(self, starts: list[Ints], temperatures: Floats) -> list[Member]:
         def chain(half: list[Ints], rng: Generator) -> list[Member]:
-            return [self._cooled(each, shares, rng) for each in half if not self._deadline.passed]
+            return [
+                self._cooled(each, temperatures, rng) for each in half if not self._deadline.passed
+            ]
 
         middle = len(starts) // 2
         first, second = both(
@@ -72,13 +76,22 @@ class Population:
         )
         return first + second
 
-    def _cooled(self, labels: Ints, shares: Floats, rng: Generator) -> Member:
+    def _cooled(self, labels: Ints, temperatures: Floats, rng: Generator) -> Member:
         state, stream = Stored.of(self._pairs, labels), new_stream(rng)
-        for first in range(0, len(shares), _SWEEPS_PER_CALL):
+        for first in range(0, len(temperatures), _SWEEPS_PER_CALL):
             if not self._deadline.passed:
-                temperatures = self._firmness * shares[first : first + _SWEEPS_PER_CALL]
-                sweep_stored(self._pairs, state, temperatures, stream)
+                sweep_stored(
+                    self._pairs, state, temperatures[first : first + _SWEEPS_PER_CALL], stream
+                )
         return Member(state.gain, state.labels)
+
+
+def child_sweeps(n: int) -> int:
+    return max(150, n // 3)
+
+
+def _cooling(heat: float, sweeps: int) -> Floats:
+    return np.concatenate([np.geomspace(heat, _COLD, sweeps), np.geomspace(_COLD, _FROZEN, 12)])
 
 
 def _mixed(first: Ints, second: Ints, rng: Generator) -> Ints:

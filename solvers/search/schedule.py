@@ -66,8 +66,8 @@ def longer_searches(search: Search, deadline: Deadline) -> Iterator[int]:
 def _default_search(search: Search, deadline: Deadline) -> None:
     """A fixed amount of work: linear in the graph, and more than that where it is cheap."""
     episodes = min(40, _episodes(search, _DEFAULT_WORK))
-    is_weighted = isinstance(search, WeightedSearch)
-    search.explore(max(episodes, _FEWEST_EPISODES * is_weighted), deadline.share(0.6))
+    is_sparse = isinstance(search, WeightedSearch) and search.table is None
+    search.explore(max(episodes, _FEWEST_EPISODES * is_sparse), deadline.share(0.6))
     sweeps = min(max(12, 2 * _DEFAULT_WORK // search.sweep_work), 300)
     if isinstance(search, WeightedSearch) and search.table is not None:
         children = max(4 * _DEFAULT_WORK, sweeps * search.sweep_work) // search.child_work
@@ -94,14 +94,16 @@ def _annealing_cycles(search: Search, deadline: Deadline, exploring: int) -> Ite
 
 def _breeding_cycles(search: WeightedSearch, deadline: Deadline) -> Iterator[int]:
     """A large population beats several small ones, so the cycles grow fast."""
-    children, child_work = 50, search.child_work
+    child_work = search.child_work
+    children = min(max(_FEWEST_CHILDREN, 10 * _DEFAULT_WORK // child_work), 50)
     while not deadline.passed:
         before = deadline.left
-        search.explore(_episodes(search, children * child_work // 16), deadline.share(0.1))
+        search.explore(_episodes(search, children * child_work // 32), deadline.share(0.1))
         search.breed(children, deadline)
-        yield children * child_work
-        fitting = deadline.left / (before - deadline.left + 1e-9) if deadline.is_set else 4
-        children = min(int(children * (fitting if fitting < 24 else 4)) + 1, 100_000)
+        taken = before - deadline.left
+        yield children * child_work // 4
+        fitting = deadline.left / (taken + 1e-9) if deadline.is_set else 4
+        children = min(int(children * (1.1 * fitting if fitting < 24 else 4)) + 1, 100_000)
 
 
 def _episodes(search: Search, work: int) -> int:

@@ -14,12 +14,13 @@ from solvers.search.dense import pair_table
 from solvers.search.evolve import Search
 from solvers.search.fusion import fused
 from solvers.search.greedy import contracted
-from solvers.search.population import SWEEPS_PER_CHILD, Population
+from solvers.search.population import Population, child_sweeps
 
 _NOISE = 0.3  # on the weights of a greedy restart
 _FRESH_STARTS = 0.7  # of the episodes
 _SMALL = 60_000  # work of a sweep, below which an episode is mostly Python calls
-_MOVE_WORK = 16  # in links
+_LONGEST_LISTS = 250  # on average
+_MOVE_WORK = 8  # in links
 
 
 class WeightedSearch(Search):
@@ -47,20 +48,18 @@ class WeightedSearch(Search):
     def child_work(self) -> int:
         """A visit of a node reads its gain in each cluster, and now and then moves it."""
         clusters = int(self.best.labels.max()) + 1
-        return SWEEPS_PER_CHILD * self.graph.n * (_MOVE_WORK + clusters // 2)
+        return child_sweeps(self.graph.n) * self.graph.n * (_MOVE_WORK + clusters // 2)
 
     def breed(self, children: int, deadline: Deadline) -> None:
-        if self.table is not None and children and not deadline.passed:
-            population = Population(self.table, self.best.labels, self.rngs, deadline.share(0.97))
+        if self.table is not None and not deadline.passed:
+            start = self.fresh_start(None, self.rngs[0], deadline).labels
+            population = Population(self.table, start, self.rngs, deadline.share(0.97))
             found = self.settled(population.best_after(children), self.rngs[0], deadline)
             self.best = self.combined(self.best, found, self.rngs[0], deadline)
 
     def fresh_start(self, noise: float | None, rng: Generator, deadline: Deadline) -> Scored:
-        """By greedy contraction with this noise, or else by moves of nodes and clusters alone.
-
-        Where sizes carry the whole repulsion, as in modularity, contraction is slow and poor.
-        """
-        contracts = noise is not None and self._has_repelling_links
+        """By greedy contraction with this noise, or else by moves of nodes and clusters alone."""
+        contracts = noise is not None and self._suits_contraction
         labels = (
             contracted(self.graph, noise or 0.0, new_stream(rng))
             if contracts
@@ -84,5 +83,7 @@ class WeightedSearch(Search):
         )
 
     @cached_property
-    def _has_repelling_links(self) -> bool:
-        return bool((self.graph.pulls < 0).any())
+    def _suits_contraction(self) -> bool:
+        """It is slow and poor on long lists, and where only sizes repel, as in modularity."""
+        pulls = self.graph.pulls
+        return len(pulls) <= _LONGEST_LISTS * self.graph.n and bool((pulls < 0).any())
