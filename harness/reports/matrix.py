@@ -46,7 +46,9 @@ def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
             panel.plot([], [], "s", color=colour, label=label)
         clusters = counted(int(labels.max(initial=-1)) + 1, "cluster")
         cost = (
-            f"cost {result.cost:,.6g}" if is_weighted else counted(int(result.cost), "disagreement")
+            f"cost {result.cost:,.10g}"
+            if is_weighted
+            else counted(int(result.cost), "disagreement")
         )
         panel.set_title(f"{clusters}, {cost}")
         if graph.n <= _MOST_NAMES:

@@ -39,6 +39,8 @@ class Stored(NamedTuple):
     gains: Ints  # for each cluster, the gain of each node in it
     members: Ints
     used: Ints
+    best: Ints  # the best labels from which a sweep has moved on
+    lead: Ints  # entry 0 is what the present labels gain over those
 
     @classmethod
     def of(cls, pairs: Ints, labels: Ints) -> "Stored":
@@ -46,7 +48,8 @@ class Stored(NamedTuple):
         n, members = len(labels), np.bincount(labels, minlength=len(labels) + 1)
         gains = np.zeros((n + 1, n), pairs.dtype)
         _add_rows(pairs, labels.astype(np.int32), gains)
-        return cls(labels.astype(np.int32), gains, members, np.array([np.count_nonzero(members)]))
+        used, labels = np.array([np.count_nonzero(members)]), labels.astype(np.int32)
+        return cls(labels, gains, members, used, labels.copy(), np.zeros(1, np.int64))
 
     @property
     def gain(self) -> int:
@@ -114,6 +117,11 @@ def sweep_stored(pairs: Ints, state: Stored, temperatures: Floats, stream: Words
                 best = max(best, offer if cluster != home else best)
             loss = gains[at(home), at(node)] - (best >> _LABEL_BITS)
             if loss <= temperature * _EXPONENTIALS[at(bits >> 63 - _DRAW_BITS)]:
+                if loss > 0 and state.lead[0] > 0:
+                    state.lead[0] = 0
+                    for other in range(len(labels)):
+                        state.best[other] = labels[other]
+                state.lead[0] -= loss
                 _move(pairs, state, node, best & _LABELS ^ salt)
     stream[0] = word
 

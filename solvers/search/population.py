@@ -1,6 +1,7 @@
 """For dense graphs, whose good clusterings lie in many far valleys: a population that shrinks.
 
-A child takes each node's cluster from one of two parents, and is annealed briefly.
+Its founders are long anneals. A child takes each node's cluster from one of two parents, and is
+annealed briefly.
 """
 
 from functools import partial
@@ -18,8 +19,9 @@ from solvers.search.fusion import aligned
 from solvers.search.multilevel import compact
 
 # Temperatures, as shares of what a node's best move loses after a plain descent.
-_FOUNDER_HEAT, _CHILD_HEAT, _COLD, _FROZEN = 0.6, 0.43, 0.17, 0.02
-_CHILDREN_PER_FOUNDER, _FEWEST = 18, 4
+_HOT = 0.36, 0.45  # for the smallest graphs, and from 1,000 nodes on, which freeze earlier
+_COOL, _FROZEN = 0.23, 0.02
+_CHILDREN_PER_FOUNDER, _FEWEST = 12, 4
 _SWEEPS_PER_CALL = 100  # between looks at the clock
 
 
@@ -32,31 +34,31 @@ class Population:
     def __init__(self, pairs: Ints, start: Ints, rngs: list[Generator], deadline: Deadline) -> None:
         self._start, self._rngs, self._deadline = compact(start), rngs, deadline
         self._pairs = narrowed(pairs, self._start)
-        firmness, sweeps = Stored.of(self._pairs, self._start).firmness, child_sweeps(len(start))
-        self._for_founders = firmness * _cooling(_FOUNDER_HEAT, 2 * sweeps)
-        self._for_children = firmness * _cooling(_CHILD_HEAT, sweeps)
+        self._firmness = Stored.of(self._pairs, self._start).firmness
 
     def best_after(self, children: int) -> Ints:
-        """Fewer children, if the time runs short."""
-        deadline, time_left = self._deadline, self._deadline.left
+        """The founders get as much work as the children, who are fewer if the time runs short."""
+        deadline, n = self._deadline, len(self._start)
         size = max(_FEWEST, children // _CHILDREN_PER_FOUNDER)
-        members, born = self._annealed([self._start] * size, self._for_founders), 0
+        short = self._firmness * _cooling(n, child_sweeps(n))
+        long = self._firmness * _cooling(n, child_sweeps(n) * max(1, children // size))
+        members = self._annealed([self._start] * size, long)
+        born, time_left = 0, deadline.left
         while members and born < children and not deadline.passed:
             progress = max(born / children, 1 - deadline.left / time_left if deadline.is_set else 0)
-            members = sorted(members, key=lambda member: -member.gain)
-            members = self._next_generation(members[: max(_FEWEST, round(size * (1 - progress)))])
+            survivors = max(_FEWEST, round(size * (1 - progress)))
+            members = sorted(members, key=lambda member: -member.gain)[:survivors]
+            members = self._next_generation(members, short)
             born += len(members)
         return max(members, key=lambda member: member.gain).labels if members else self._start
 
-    def _next_generation(self, members: list[Member]) -> list[Member]:
+    def _next_generation(self, members: list[Member], temperatures: Floats) -> list[Member]:
         """A child replaces its worse parent, unless the population has its like."""
         rng, count = self._rngs[0], len(members)
         order = rng.permutation(count).tolist()
         couples = list(zip(order, order[1:] + order[:1], strict=True))
         mixtures = [_mixed(members[a].labels, members[b].labels, rng) for a, b in couples]
-        for couple, child in zip(
-            couples, self._annealed(mixtures, self._for_children), strict=False
-        ):
+        for couple, child in zip(couples, self._annealed(mixtures, temperatures), strict=False):
             worse = min(couple, key=lambda parent: members[parent].gain)
             if child.gain > members[worse].gain and all(child.gain != m.gain for m in members):
                 members[worse] = child
@@ -79,10 +81,11 @@ class Population:
     def _cooled(self, labels: Ints, temperatures: Floats, rng: Generator) -> Member:
         state, stream = Stored.of(self._pairs, labels), new_stream(rng)
         for first in range(0, len(temperatures), _SWEEPS_PER_CALL):
-            if not self._deadline.passed:
-                sweep_stored(
-                    self._pairs, state, temperatures[first : first + _SWEEPS_PER_CALL], stream
-                )
+            if self._deadline.passed:
+                break
+            sweep_stored(self._pairs, state, temperatures[first : first + _SWEEPS_PER_CALL], stream)
+        if state.lead[0] < 0:
+            return Member(state.gain - int(state.lead[0]), state.best)
         return Member(state.gain, state.labels)
 
 
@@ -90,8 +93,10 @@ def child_sweeps(n: int) -> int:
     return max(150, n // 3)
 
 
-def _cooling(heat: float, sweeps: int) -> Floats:
-    return np.concatenate([np.geomspace(heat, _COLD, sweeps), np.geomspace(_COLD, _FROZEN, 12)])
+def _cooling(n: int, sweeps: int) -> Floats:
+    """With a quench at the end."""
+    slow = np.geomspace(np.interp(n, (100, 1000), _HOT), _COOL, sweeps)
+    return np.append(slow, np.geomspace(_COOL, _FROZEN, 8 + sweeps // 20))
 
 
 def _mixed(first: Ints, second: Ints, rng: Generator) -> Ints:

@@ -18,6 +18,7 @@ _EPISODE_OVERHEAD = 100_000  # and in links, for its Python calls
 _DEFAULT_WORK = 20_000_000
 _NETWORK_WORK = 380_000  # Under an objective, the default keeps to Leiden's pace.
 _LONGEST_ANNEAL = 20_000
+_CHILDREN_PER_NODE = 10  # Past this, fresh populations do better than a larger one.
 _FEWEST_EPISODES, _FEWEST_CHILDREN = 3, 8  # under weights
 
 
@@ -103,7 +104,10 @@ def _breeding_cycles(search: WeightedSearch, deadline: Deadline) -> Iterator[int
         taken = before - deadline.left
         yield children * child_work // 4
         fitting = deadline.left / (taken + 1e-9) if deadline.is_set else 4
-        children = min(int(children * (1.1 * fitting if fitting < 24 else 4)) + 1, 100_000)
+        children = min(
+            int(children * (1.1 * fitting if fitting < 24 else 4)) + 1,
+            _CHILDREN_PER_NODE * search.graph.n,
+        )
 
 
 def _episodes(search: Search, work: int) -> int:

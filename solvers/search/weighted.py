@@ -46,9 +46,9 @@ class WeightedSearch(Search):
 
     @property
     def child_work(self) -> int:
-        """A visit of a node reads its gain in each cluster, and now and then moves it."""
+        """With its share of the founders. A visit reads a node's gains, and may move it."""
         clusters = int(self.best.labels.max()) + 1
-        return child_sweeps(self.graph.n) * self.graph.n * (_MOVE_WORK + clusters // 2)
+        return 2 * child_sweeps(self.graph.n) * self.graph.n * (_MOVE_WORK + clusters // 2)
 
     def breed(self, children: int, deadline: Deadline) -> None:
         if self.table is not None and not deadline.passed:
@@ -59,13 +59,9 @@ class WeightedSearch(Search):
 
     def fresh_start(self, noise: float | None, rng: Generator, deadline: Deadline) -> Scored:
         """By greedy contraction with this noise, or else by moves of nodes and clusters alone."""
-        contracts = noise is not None and self._suits_contraction
-        labels = (
-            contracted(self.graph, noise or 0.0, new_stream(rng))
-            if contracts
-            else np.arange(self.graph.n)
-        )
-        return self.settled(labels, rng, deadline)
+        if noise is not None and self._suits_contraction:
+            return self.settled(contracted(self.graph, noise, new_stream(rng)), rng, deadline)
+        return self.settled(np.arange(self.graph.n), rng, deadline)
 
     def episode(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
         if rng.random() < _FRESH_STARTS:
@@ -78,9 +74,9 @@ class WeightedSearch(Search):
             return best
         other = new if old.gain > new.gain else old
         found = Scored.of(self.graph, fused(self.graph, best.labels, other.labels, rng, deadline))
-        return cross(
-            best, self.settled(found.labels, rng, deadline) if found.gain > best.gain else found
-        )
+        if found.gain > best.gain:
+            found = self.settled(found.labels, rng, deadline)
+        return cross(best, found)
 
     @cached_property
     def _suits_contraction(self) -> bool:
