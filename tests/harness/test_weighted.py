@@ -38,7 +38,7 @@ def test_solve_and_check_agree(cli):
     cli("solve p.csv --weights probability -o free.csv")
     assert cli(f"check {problem} free.csv")[:2] == (
         1,
-        "rejected: 'd' and 'b' must link, but lie in different clusters\n",
+        "rejected: 'b' and 'd' must link, but lie in different clusters\n",
     )
 
 
