@@ -20,7 +20,7 @@ from instances.families import FAMILIES
 from instances.weighted_families import WEIGHTED_FAMILIES
 
 if TYPE_CHECKING:
-    from instances.read.listing import ReadOptions
+    from instances.read.options import ReadOptions
 
 app = typer.Typer(
     add_completion=False,
@@ -45,8 +45,27 @@ Ratio = Annotated[
     Option(metavar="R", help="The limit on the rounding's E(cost) / obj; default: 1.485."),
 ]
 Source = Annotated[Path, Argument(metavar="FILE", help="The graph, or - for standard input.")]
-Format = Annotated[
-    str | None, Option(metavar="F", help="table, pace, mtx, metis, graphml or cplib.")
+_FORMATS = "table, parquet, arrow, xlsx, pace, dimacs, mtx, metis, cplib, graphml, gml or pajek."
+_WRITTEN = ".csv, .tsv, .parquet, .arrow, .xlsx, .json or .edits; - prints it."
+Format = Annotated[str | None, Option(metavar="F", help=_FORMATS)]
+AtMost = Annotated[
+    float | None, Option(metavar="T", help="Pairs that score at most T are edges: for distances.")
+]
+Score = Annotated[
+    str | None, Option(metavar="NAME", help="The column or edge attribute with the scores.")
+]
+Sources = Annotated[
+    str | None, Option(metavar="A,B", help="The columns that say where each end's id is from.")
+]
+Bipartite = Annotated[
+    bool, Option("--bipartite", help="The two ends' ids number different things.")
+]
+Sheet = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Of a workbook; a second one is for --vertices.")
+]
+Names = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The node attribute, or column of --vertices, with the names."),
 ]
 Threshold = Annotated[
     float | None,
@@ -75,17 +94,19 @@ Header = Annotated[
 ]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1252, if not Unicode.")]
 Vertices = Annotated[
-    Path | None, Option(metavar="FILE", help="More vertices, a name on each line.")
+    Path | None, Option(metavar="FILE", help="All records: a table, or a name on each line.")
 ]
 
 
 def _reading(given: dict[str, Any]) -> "ReadOptions":
     """The reading options among a command's arguments."""
     start_numba_quickly()
-    from instances.read.listing import ReadOptions
+    from instances.read.options import ReadOptions
 
     options = {field.name: given[field.name] for field in fields(ReadOptions)}
-    return ReadOptions(**options | {"columns": given["columns"] and given["columns"].split(",")})
+    options["sheet"] = given["sheet"] or None
+    lists = {name: given[name].split(",") for name in ("columns", "sources") if given[name]}
+    return ReadOptions(**options | lists)
 
 
 def _listing(title: str, entries: dict[str, str | None]) -> str:
@@ -172,7 +193,13 @@ def solve(
     ] = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help="The clustering: .csv, .json or .edits."),
+        Option("--output", "-o", metavar="FILE", help=f"The clustering: {_WRITTEN}"),
+    ] = None,
+    annotate: Annotated[
+        Path | None, Option(metavar="FILE", help="The table of --vertices, with a cluster column.")
+    ] = None,
+    review: Annotated[
+        Path | None, Option(metavar="FILE", help="The overruled pairs, the strongest first.")
     ] = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="The matrix: .png, .svg or .pdf.")
@@ -181,15 +208,21 @@ def solve(
     format: Format = None,
     weights: Weights = None,
     threshold: Threshold = None,
+    at_most: AtMost = None,
     unlisted: Unlisted = None,
     objective: Objective = None,
     resolution: Resolution = None,
     must_link: MustLink = None,
     cannot_link: CannotLink = None,
     columns: Columns = None,
+    score: Score = None,
+    sources: Sources = None,
+    bipartite: Bipartite = False,
     header: Header = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
     vertices: Vertices = None,
+    names: Names = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     shards: Annotated[
@@ -198,7 +231,8 @@ def solve(
 ) -> None:
     """Cluster a graph."""
     reading = _reading(locals())
-    from harness.commands.solve import Outputs, Solving, solve_file
+    from harness.commands.outputs import Outputs
+    from harness.commands.solve import Solving, solve_file
 
     solving = Solving(
         method,
@@ -211,7 +245,9 @@ def solve(
         scheduler,
         shards,
     )
-    solve_file(file, reading, solving, Outputs(output, certificate, plot, as_json))
+    solve_file(
+        file, reading, solving, Outputs(output, annotate, review, certificate, plot, as_json)
+    )
 
 
 @app.command(
@@ -220,21 +256,27 @@ def solve(
 def check(
     file: Source,
     clustering: Annotated[
-        Path, Argument(help="From solve or another tool: .csv, .json or .edits.")
+        Path, Argument(help="From solve, or from another tool: a table, or a cluster on each line.")
     ],
     certificate: Annotated[Path | None, Option(metavar="FILE", help="A proof from solve.")] = None,
     format: Format = None,
     weights: Weights = None,
     threshold: Threshold = None,
+    at_most: AtMost = None,
     unlisted: Unlisted = None,
     objective: Objective = None,
     resolution: Resolution = None,
     must_link: MustLink = None,
     cannot_link: CannotLink = None,
     columns: Columns = None,
+    score: Score = None,
+    sources: Sources = None,
+    bipartite: Bipartite = False,
     header: Header = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
     vertices: Vertices = None,
+    names: Names = None,
 ) -> None:
     """Recompute a clustering's cost, and verify a certificate."""
     reading = _reading(locals())

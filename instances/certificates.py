@@ -5,7 +5,7 @@ from pathlib import Path
 
 from instances.clusterings import parse_json
 from instances.read import errors_naming
-from instances.read.text import read_bytes
+from instances.read.unpack import read_bytes
 from instances.write import write_json
 from solvers.model.certificate import WEIGHTED_VERSION, Certificate, record_of
 

@@ -1,4 +1,4 @@
-"""Clusterings on disk: `vertex,cluster` CSV, JSON, or the PACE list of edits."""
+"""Clusterings on disk: a table of vertices, JSON, the PACE list of edits, or a cluster on each line."""
 
 import json
 import re
@@ -9,18 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.read import errors_naming
-from instances.read.fields import Fields, shown
-from instances.read.layout import split_table
-from instances.read.text import read_bytes, to_utf8
-from instances.write import atomic_file, write_atomically, write_json
+from instances.read.formats import detect_format
+from instances.read.groups import rows_of_names
+from instances.read.options import ReadOptions
+from instances.read.records import Records, records_in
+from instances.read.rows import BLANKS, Dialect, rows_in
+from instances.read.sources import table_in
+from instances.read.text import to_utf8
+from instances.read.unpack import content_of
+from instances.tables import quoted, unguarded, write_table
+from instances.write import inner_suffix, packed_file, write_json
 from solvers import Clustering, Graph
+from solvers.api.tables.cells import shown, text_of
+from solvers.api.tables.columns import Column, Table
+from solvers.api.tables.listing import Sourced
 from solvers.model.graph import adjacency_of, component_labels, positive_part
 from solvers.runtime.arrays import Ints, Rows
 
 FORMAT_VERSION = 1
 EDIT_SUFFIXES = ".edits", ".sol"
-# A spreadsheet would run these. An apostrophe keeps them text; it is added to any that they have.
-_FORMULA = re.compile(r"'*(?!-\d+\Z)\s*[=+\-@]")
+_CLUSTER_COLUMN = re.compile(r"(?i)cluster([ _]?id|_\d+)?")
 
 
 class Stored(NamedTuple):
@@ -29,31 +37,93 @@ class Stored(NamedTuple):
 
 
 def write_clustering(
-    path: Path, names: Sequence[Hashable], result: Clustering, summary: Mapping[str, object]
+    path: Path,
+    names: Sequence[Hashable],
+    result: Clustering,
+    summary: Mapping[str, object],
+    as_json: bool = False,
 ) -> None:
-    """As JSON if the suffix says so, else as CSV."""
-    if path.suffix.lower() == ".json":
-        write_json(path, {**summary, "clusters": result.clusters})
+    if as_json or inner_suffix(path) == ".json":
+        clusters = [list(map(plain_name, members)) for members in result.clusters]
+        write_json(path, {**summary, "clusters": clusters})
         return
-    rows = zip(map(_csv_cell, names), result.labels.tolist(), strict=True)
-    write_atomically(path, "vertex,cluster\n" + "".join(f"{c},{label}\n" for c, label in rows))
+    columns = [("vertex", list(map(plain_name, names))), ("cluster", result.labels.tolist())]
+    if len(names) and isinstance(names[0], Sourced):
+        parts = [name if isinstance(name, Sourced) else (None, name) for name in names]
+        columns += [(title, [each[k] for each in parts]) for k, title in enumerate(Sourced._fields)]
+    write_table(path, columns)
+
+
+def plain_name(name: Hashable) -> Hashable:
+    return str(name) if isinstance(name, Sourced) else name
+
+
+def write_records(path: Path, records: Records, names: Sequence[Hashable], labels: Ints) -> None:
+    """The user's table, with one more column."""
+    label_of, table = dict(zip(names, labels.tolist(), strict=True)), records.table
+    titles = ["cluster", *(f"cluster_{k}" for k in range(2, len(table.columns) + 2))]
+    title = next(each for each in titles if each not in map(str.casefold, table.header))
+    columns = [
+        (each.name if table.has_header else str(k), getattr(each, "array", None) or each.cells())
+        for k, each in enumerate(table.columns, 1)
+    ]
+    write_table(path, [*columns, (title, [label_of[n] for n in records.names])], keeps_numbers=True)
 
 
 def read_clustering(path: Path, graph: Graph) -> Stored:
+    """Its content tells its format, as release 0.1 wrote CSV under any suffix."""
     with errors_naming(path):
-        text = to_utf8(read_bytes(path), None)
-        if text.lstrip().startswith(b"{"):
+        content = content_of(path)
+        if (chosen := detect_format(content, "table")) != "table":
+            return Stored(
+                _read_table(table_in(content.data, chosen, ReadOptions(header=True)), graph)
+            )
+        text = to_utf8(content.data, None)
+        if re.match(rb'\s*\{\s*["}]', text):
             return _read_json(text, graph)
-        if path.suffix.lower() in EDIT_SUFFIXES:
-            return Stored(_read_edits(Fields.split(text, 0), positive_part(graph)))
-        rows = split_table(text)[0]
-        rows.require_widths(2, 2, "a vertex and its cluster")
-        if len(rows) == graph.n + 1 or (len(rows) and rows.row(0) == ["vertex", "cluster"]):
-            header = rows.row(0)
-            is_vertex = header != ["vertex", "cluster"] and header[0] in map(str, graph.names)
-            rows = rows.rows(slice(0 if is_vertex else 1, None))
-        names = map(_unguarded, rows.texts(rows.columns(0)))
-        return Stored(_labels(graph, names, rows.numbered(rows.columns(1))[0]))
+        if content.suffix in EDIT_SUFFIXES and not text.startswith(b"vertex,cluster\n"):
+            return Stored(_read_edits(text, positive_part(graph)))
+        return Stored(_read_text(text, graph))
+
+
+def _read_text(text: bytes, graph: Graph) -> Ints:
+    """A cluster on each line names every vertex once, and nothing else. A table never does."""
+    known = {str(name): name for name in graph.names}
+    rows = [[cell for cell in row.cells if cell] for row in rows_of_names(text, known)]
+    cells = [cell for row in rows for cell in row]
+    is_ragged = len(set(map(len, rows))) > 1 and all(cell in known for cell in rows[0])
+    if is_ragged or (len(cells) == graph.n and known.keys() == set(cells)):
+        return _labels(
+            graph, cells, np.repeat(np.arange(len(rows)), list(map(len, rows))).astype(int)
+        )
+    first = unguarded(rows[0][0]) if rows else ""
+    has_header = first not in known or [cell.lower() for cell in rows[0][:2]] == [
+        "vertex",
+        "cluster",
+    ]
+    return _read_table(table_in(text, "table", ReadOptions(header=has_header)), graph)
+
+
+def _read_table(table: Table, graph: Graph) -> Ints:
+    """The vertices and their clusters, in two columns or in a table of records."""
+    named = [k for k, name in enumerate(table.header) if _CLUSTER_COLUMN.fullmatch(name)]
+    if not named and len(table.columns) != 2:
+        raise ValueError("expected a vertex and its cluster on each row, or a column named cluster")
+    clusters = table.columns[named[-1] if named else 1]
+    others = [each for each in table.columns if each is not clusters]
+    known = set(map(str, graph.names))
+    for row in (k for k, cell in enumerate(clusters.cells()) if not text_of(cell)):
+        raise table.error(row, "a vertex has no cluster")
+
+    def unguard(column: Column) -> Column:
+        texts = [text_of(cell) for cell in column.cells()]
+        return Column(
+            column.name, texts if known.issuperset(texts) else list(map(unguarded, texts))
+        )
+
+    others = list(map(unguard, others[:1] if table.header[:2] == ("vertex", "cluster") else others))
+    names = others[0].cells() if len(others) == 1 else records_in(Table(others), graph.names).names
+    return _labels(graph, map(str, names), clusters.coded[0])
 
 
 def parse_json(text: bytes, newest: int = FORMAT_VERSION) -> dict[str, Any]:
@@ -67,19 +137,6 @@ def parse_json(text: bytes, newest: int = FORMAT_VERSION) -> dict[str, Any]:
         known = " and ".join(map(str, range(1, newest + 1)))
         raise ValueError(f"its format_version is {version!r}, and this clusterlp reads {known}")
     return dict(record)
-
-
-def _csv_cell(name: Hashable) -> str:
-    text = str(name)
-    return _quoted("'" + text if _FORMULA.match(text) else text)
-
-
-def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def _quoted(text: str, special: re.Pattern[str] = re.compile(r'[",;|\t\n]|^[\s#%]|\s$|^$')) -> str:
-    return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
 
 def _vertices(graph: Graph, names: Iterable[str]) -> Ints:
@@ -117,8 +174,8 @@ def _read_json(text: bytes, graph: Graph) -> Stored:
 def write_edits(path: Path, graph: Graph, labels: Ints) -> None:
     """Each pair to delete or to add, a line each. With weights, the positive pairs are the edges."""
     adjacency, clusters = adjacency_of(positive_part(graph)), Rows.from_labels(labels)
-    names = [_quoted(str(name), re.compile(r'["\s]|^[#%]|^$')) for name in graph.names]
-    with atomic_file(path) as file:
+    names = [quoted(str(name), re.compile(r'["\s]|^[#%]|^$')) for name in graph.names]
+    with packed_file(path) as file:
         for vertex, label in enumerate(labels.tolist()):
             others = np.setxor1d(adjacency.row(vertex), clusters.row(label), assume_unique=True)
             file.write(
@@ -128,9 +185,16 @@ def write_edits(path: Path, graph: Graph, labels: Ints) -> None:
             )
 
 
-def _read_edits(rows: Fields, graph: Graph) -> Ints:
-    rows.require_widths(2, 2, "two vertices")
-    edits = np.sort(_vertices(graph, rows.texts(rows.columns(0, 1))).reshape(-1, 2), axis=1)
+def _read_edits(text: bytes, graph: Graph) -> Ints:
+    rows = [
+        row
+        for row in rows_in(text, Dialect(BLANKS))
+        if row.cells[0] not in "#%" or not row.is_comment
+    ]
+    for row in (row for row in rows if len(row.cells) != 2):
+        raise ValueError(f"line {row.line}: expected two vertices, but found {shown(row.cells)}")
+    ends = _vertices(graph, (cell for row in rows for cell in row.cells))
+    edits = np.sort(ends.reshape(-1, 2), axis=1)
     keys = edits @ [graph.n, 1]
     if len(np.unique(keys)) < len(keys) or (edits[:, 0] == edits[:, 1]).any():
         raise ValueError("it edits a pair twice, or a vertex with itself")

@@ -1,13 +1,41 @@
 """Writers. A file appears whole or not at all."""
 
+import bz2
+import gzip
 import json
+import lzma
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from solvers import Graph
+
+STANDARD_OUTPUT = Path("-")
+_PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
+    ".bz2": partial(bz2.BZ2File, mode="wb"),
+    ".xz": partial(lzma.LZMAFile, mode="wb"),
+}
+
+
+def inner_suffix(path: Path) -> str:
+    """The one that tells the format, under any that tells the packing."""
+    return (path.with_suffix("") if path.suffix.lower() in _PACKERS else path).suffix.lower()
+
+
+@contextmanager
+def packed_file(path: Path) -> Iterator[BinaryIO]:
+    """An atomic file that is packed as its suffix says; or standard output."""
+    if path == STANDARD_OUTPUT:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    with atomic_file(path) as file, _PACKERS.get(path.suffix.lower(), nullcontext)(file) as packed:
+        yield packed
 
 
 @contextmanager
@@ -27,7 +55,7 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    with atomic_file(path) as file:
+    with packed_file(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
 
 

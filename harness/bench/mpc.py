@@ -9,7 +9,7 @@ from harness.bench.tools import Findings, Reference, Row, Target, pace_track, ti
 from harness.process.console import note
 from harness.process.workers import dask_client
 from instances.families import generate
-from instances.read.listing import ReadOptions
+from instances.read.options import ReadOptions
 from instances.read.parts import read_sharded
 from solvers import Clustering, Graph, cluster, solve_lp
 from solvers.api import parallel

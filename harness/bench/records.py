@@ -9,9 +9,9 @@ import numpy as np
 
 from harness.bench.tools import Findings, Reference, Row, Target, plain_or_packed, references
 from harness.bench.weighted_peers import kernighan_lin, ours
-from instances.read import listing_of
-from instances.read.listing import ReadOptions
-from instances.read.text import read_bytes
+from instances.read import pairs_in
+from instances.read.options import ReadOptions
+from instances.read.unpack import read_bytes
 from solvers import Graph, cluster
 from solvers.api.constraints import constrained
 from solvers.api.framing import Framing, Pairs
@@ -53,7 +53,7 @@ def _rows(reference: Reference) -> list[Row]:
     text = read_bytes(plain_or_packed(reference.path.parent / f"{reference.name}.truth.csv"))
     records = list(csv.DictReader(io.StringIO(text.decode())))
     truth = np.unique([record["entity"] for record in records], return_inverse=True)[1]
-    listing = listing_of(reference.path, read_bytes(reference.path), ReadOptions())
+    listing = pairs_in(reference.path, ReadOptions())
     number = {record["unique_id"]: vertex for vertex, record in enumerate(records)}
     ends = np.array([number[str(name)] for name in listing.names])[listing.pairs]
     scores, threshold = np.asarray(listing.scores), float(reference.values["threshold"])

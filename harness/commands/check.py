@@ -10,7 +10,7 @@ from harness.process.console import printable
 from harness.verify.clustering import broken_constraint, judged_clustering, with_judged_bound
 from instances.certificates import load_certificate
 from instances.clusterings import read_clustering
-from instances.read.listing import ReadOptions
+from instances.read.options import ReadOptions
 from solvers.model.graph import constraints_of
 
 
@@ -18,7 +18,7 @@ def check_files(
     source: Path, reading: ReadOptions, clustering: Path, certificate: Path | None
 ) -> bool:
     """Whether every claim holds."""
-    graph = open_whole(source, reading)[0]
+    graph = open_whole(source, reading).graph
     labels, claimed = read_clustering(clustering, graph)
     if breach := broken_constraint(graph, labels):
         print(f"rejected: {printable(breach, 500)}")

@@ -1,6 +1,5 @@
 """`solve`: cluster one graph."""
 
-import json
 import signal
 import time
 from collections.abc import Iterator
@@ -9,16 +8,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.commands.files import check_outputs, open_unread, open_whole
+from harness.commands.files import open_unread, open_whole
+from harness.commands.outputs import Outputs
 from harness.commands.summary import Summary
 from harness.process.console import note, warn
 from harness.process.startup import announce_compiling
 from harness.process.workers import dask_client
-from harness.reports import matrix
-from instances.certificates import save_certificate
-from instances.clusterings import EDIT_SUFFIXES, write_clustering, write_edits
 from instances.mapped import is_mapped
-from instances.read.listing import ReadOptions
+from instances.read import Loaded
+from instances.read.options import ReadOptions
 from instances.read.parts import read_sharded
 from solvers import Graph
 from solvers.api.methods import METHODS, check_method, run_method, warm_up
@@ -48,33 +46,19 @@ class Solving:
     shards: int | None = None
 
 
-@dataclass(frozen=True)
-class Outputs:
-    clustering: Path | None
-    certificate: Path | None
-    plot: Path | None
-    as_json: bool
-
-    @property
-    def edits(self) -> Path | None:
-        is_edit_list = self.clustering and self.clustering.suffix.lower() in EDIT_SUFFIXES
-        return self.clustering if is_edit_list else None
-
-
 def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs) -> None:
     check_choice("method", solving.method, METHODS)
     check_method(solving.method, not reading.is_plain)
     request = Request.of(solving.epsilon, solving.seed, solving.time_limit, solving.rounding)
-    if outputs.plot:
-        check_choice("plot format", outputs.plot.suffix.lower(), matrix.SUFFIXES)
-    check_outputs([outputs.clustering, outputs.certificate, outputs.plot], [source, *reading.files])
+    outputs.check(source, reading)
     is_parallel = solving.method == "mpc"
     if not is_parallel and (solving.workers or solving.scheduler or solving.shards):
         raise ValueError("--workers, --scheduler and --shards are for --method mpc")
     with (
         dask_client(solving.workers, solving.scheduler) if is_parallel else nullcontext() as client
     ):
-        graph, columns = _open(source, reading, solving, outputs, client)
+        graph, columns, loaded = _open(source, reading, solving, outputs, client)
+        outputs.check_sizes(graph.names, loaded)
         with _stopped_by_signals() as stop:
             announce_compiling()
             warm_up(solving.method, solving.time_limit, solving.certify, graph)
@@ -84,44 +68,25 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
             started = time.perf_counter()
             result = run_method(graph, solving.method, request, solving.certify)
             run = solving.method, solving.seed, time.perf_counter() - started
-            summary = Summary(result, graph, columns, reading.threshold, *run)
-            _write_files(graph, summary, outputs)
-            print(json.dumps(summary.record()) if outputs.as_json else _readable(summary, outputs))
+            outputs.write(Summary(result, graph, columns, reading.framing, *run), loaded)
 
 
 def _open(
     source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs, client: "Client | None"
-) -> tuple[Opened, tuple[str, ...]]:
+) -> tuple[Opened, tuple[str, ...], Loaded | None]:
     """The graph, whole only where the method or an output needs that, and the columns used."""
-    needs_whole = solving.certify or outputs.plot or outputs.edits
+    needs_whole = solving.certify or outputs.need_whole_graph
     if is_mapped(source):
         if solving.method == "sublinear" and not needs_whole:
-            return open_unread(source, reading), ()
+            return open_unread(source, reading), (), None
     elif client and not needs_whole and (source.is_file() or source.is_dir()):
-        loaded = read_sharded(Machines(client), source, reading, solving.shards)
-        warn(loaded.warnings)
-        return loaded.graph, loaded.columns
+        shards = read_sharded(Machines(client), source, reading, solving.shards)
+        warn(shards.warnings)
+        return shards.graph, shards.columns, None
     if client:
         note("this input or output needs the whole graph in this process")
-    return open_whole(source, reading)
-
-
-def _write_files(graph: Opened, summary: Summary, outputs: Outputs) -> None:
-    result = summary.result
-    if outputs.edits and isinstance(graph, Graph):
-        write_edits(outputs.edits, graph, result.labels)
-    elif outputs.clustering:
-        write_clustering(outputs.clustering, graph.names, result, summary.record())
-    if outputs.certificate and result.certificate:
-        save_certificate(result.certificate, outputs.certificate)
-    if outputs.plot and isinstance(graph, Graph):
-        matrix.plot_matrix(outputs.plot, graph, result)
-
-
-def _readable(summary: Summary, outputs: Outputs) -> str:
-    hints = ["-o FILE to save the clusters"] * (outputs.clustering is None)
-    hints += ["--certify to prove how good the result is"] * (summary.result.lower_bound is None)
-    return "\n".join([*summary.lines(), *[f"add {', and '.join(hints)}"] * bool(hints)])
+    loaded = open_whole(source, reading)
+    return loaded.graph, loaded.columns, loaded
 
 
 @contextmanager

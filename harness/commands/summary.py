@@ -10,6 +10,7 @@ from harness.process.console import printable
 from instances.clusterings import FORMAT_VERSION
 from instances.words import counted
 from solvers import Clustering, Graph
+from solvers.api.framing import Framing
 from solvers.model.graph import constraints_of, weights_of
 from solvers.model.queries import StoredQueries
 from solvers.model.results import Usage, quality_in, usage_of
@@ -25,7 +26,7 @@ class Summary:
     result: Clustering
     graph: Graph | StoredQueries | Sharded
     columns: tuple[str, ...]
-    threshold: float | None
+    framing: Framing
     method: str
     seed: int
     seconds: float
@@ -98,12 +99,14 @@ class Summary:
 
     def _input_lines(self) -> Iterator[str]:
         """Which problem was solved."""
-        weights, threshold = self._weights, self.threshold
-        is_cut = threshold is not None and (not weights or weights.kind in OBJECTIVES)
+        weights, framing, is_cut = self._weights, self.framing, self.framing.cuts
+        cut = (
+            f"at most {framing.at_most}" if framing.prefers_low else f"at least {framing.threshold}"
+        )
         if self.columns:
             first, second, *score = (printable(column, 40) for column in self.columns)
             line = f"the {'pairs' if weights else 'edges'} join the columns {first} and {second}"
-            rule = f"at least {threshold}" if is_cut else "the score" if weights else "positive"
+            rule = cut if is_cut else "the score" if weights else "yes or positive"
             yield f"{line}, where the column {score[0]} is {rule}" if score else line
         if is_cut:
             yield "all this treats the scores as yes or no; --weights uses how sure each one is"

@@ -12,21 +12,29 @@ BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#6
 
 
 @contextmanager
-def figure(path: Path, panels: int, size: tuple[float, float] = (5.2, 3.9)) -> Iterator[Any]:
-    """Axes side by side, saved on leaving the block."""
+def figure(
+    path: Path, panels: int, size: tuple[float, float] = (5.2, 3.9), is_cropped: bool = False
+) -> Iterator[Any]:
+    """Axes side by side, saved on leaving the block. A cropped figure fits its content."""
     from matplotlib.figure import Figure
 
-    canvas = Figure((size[0] * panels, size[1]), dpi=90, layout="constrained")
+    canvas = Figure(
+        (size[0] * panels, size[1]), dpi=90, layout=None if is_cropped else "constrained"
+    )
     axes = canvas.subplots(1, panels, squeeze=False)[0]
     yield axes
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
         if panel.get_legend_handles_labels()[0]:
             panel.legend(
-                frameon=False, fontsize=8, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.17)
+                frameon=False,
+                fontsize=8,
+                ncols=3,
+                loc="upper center",
+                bbox_to_anchor=(0.5, -0.05 if is_cropped else -0.17),
             )
     image = io.BytesIO()
-    canvas.savefig(image, format=path.suffix[1:])
+    canvas.savefig(image, format=path.suffix[1:], bbox_inches="tight" if is_cropped else None)
     write_atomically(path, image.getvalue())
 
 

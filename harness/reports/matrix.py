@@ -1,12 +1,13 @@
 """The adjacency matrix, ordered by cluster, with the disagreements marked."""
 
-import warnings
+from collections.abc import Hashable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from harness.process.console import printable
 from harness.reports.figures import BLUE, ORANGE, figure
+from harness.reports.labels import fonts_for, shortened
 from instances.words import counted
 from solvers import Clustering, Graph
 from solvers.model.graph import weights_of
@@ -14,14 +15,14 @@ from solvers.model.scaling import PairWeights
 from solvers.runtime.arrays import Floats, Ints
 
 SUFFIXES = ".png", ".svg", ".pdf"
-_CELLS, _MOST_NAMES = 500, 50
+_CELLS, _MOST_NAMES, _MOST_OUTLINES = 500, 50, 100
 _COLOURS = BLUE, ORANGE, "#c1121f"
 _LEGEND = "edge inside", "missing inside", "edge cut"
 _WEIGHTED_LEGEND = "positive inside", "negative inside", "positive cut"
 
 
-def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
-    """Past 500 vertices a cell stands for many pairs, and blends their colours by weight."""
+def plot_matrix(path: Path, graph: Graph, result: Clustering) -> list[str]:
+    """Past 500 vertices a cell stands for many pairs, and blends their colours. Gives warnings."""
     from matplotlib.colors import to_rgb
 
     labels, cells = result.labels, max(1, min(graph.n, _CELLS))
@@ -32,8 +33,8 @@ def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
     blend = amounts @ np.array(list(map(to_rgb, _COLOURS))) / np.where(total > 0, total, 1)
     full = (abs(weights.listed).max(initial=0) or 1) * (max(graph.n, 1) / cells) ** 2
     ink = np.minimum(1, total / full) ** (0.2 if graph.n > cells else 0.5)  # Little stays visible.
-    with warnings.catch_warnings(), figure(path, 1, (7, 7.4)) as (panel,):
-        warnings.filterwarnings("ignore", "Glyph")  # The font may lack a name's script.
+    names = [graph.names[vertex] for vertex in order.tolist()] if graph.n <= _MOST_NAMES else []
+    with figure(path, 1, (7, 7.4), is_cropped=True) as (panel,):
         image = (1 - ink * (1 - blend)).reshape(cells, cells, 3)
         panel.imshow(
             image.clip(0, 1),
@@ -51,10 +52,33 @@ def plot_matrix(path: Path, graph: Graph, result: Clustering) -> None:
             else counted(int(result.cost), "disagreement")
         )
         panel.set_title(f"{clusters}, {cost}")
-        if graph.n <= _MOST_NAMES:
-            names = [printable(graph.names[vertex], 20) for vertex in order.tolist()]
-            panel.set_yticks(np.arange(graph.n) + 0.5, names, fontsize=8, parse_math=False)
-            panel.set_xticks([])
+        _outline(panel, np.sort(np.bincount(labels))[::-1])
+        return _write_names(panel, names) if names else []
+
+
+def _outline(panel: Any, sizes: Ints) -> None:
+    """Each cluster that is large enough to be seen."""
+    from matplotlib.patches import Rectangle
+
+    for start, size in zip(np.cumsum(sizes) - sizes, sizes, strict=True):
+        if size < sizes.sum() / _MOST_OUTLINES:
+            break
+        square = Rectangle((start, start), size, size, fill=False, linewidth=0.8, clip_on=False)
+        panel.add_patch(square)
+
+
+def _write_names(panel: Any, names: Sequence[Hashable]) -> list[str]:
+    labels = shortened(names)
+    families, lacking = fonts_for(labels)
+    escapes = {ord(each): f"<{ord(each):X}>" for each in lacking}
+    labels = [label.translate(escapes) for label in labels]
+    rows = np.arange(len(labels)) + 0.5
+    panel.set_yticks(rows, labels, fontsize=9, parse_math=False, fontfamily=families)
+    panel.set_xticks([])
+    doubt = (
+        "no installed font has some characters of the names, so the plot gives their code points"
+    )
+    return [doubt] * bool(lacking)
 
 
 def _amounts(weights: PairWeights, labels: Ints, cell_of: Ints, cells: int) -> Floats:

@@ -1,6 +1,6 @@
 """`check`: the cost of any clustering, and the bound of a certificate."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,7 @@ from solvers import Certificate, Clustering, Graph
 from solvers.api.constraints import Groups, constrained
 from solvers.api.convert import as_graph
 from solvers.api.framing import Framing
+from solvers.api.tables.listing import Picks
 from solvers.model.certificate import fingerprint, record_of
 from solvers.model.graph import constraints_of, is_plain, terms_of
 from solvers.model.results import Quality, with_bound, with_quality
@@ -32,6 +33,11 @@ def check(
     resolution: float | None = None,
     must_link: Groups | None = None,
     cannot_link: Groups | None = None,
+    at_most: float | None = None,
+    columns: Sequence[str | int] | None = None,
+    score: str | None = None,
+    sources: Sequence[str | int] | None = None,
+    bipartite: bool = False,
 ) -> Clustering:
     """Recompute a clustering's cost and verify a certificate, with none of the solver's arithmetic.
 
@@ -57,11 +63,13 @@ def check(
     framing = Framing(
         weights=weights,
         threshold=threshold,
+        at_most=at_most,
         unlisted=unlisted,
         objective=objective,
         resolution=resolution,
     )
-    whole = constrained(as_graph(graph, framing), must_link, cannot_link)
+    picks = Picks(columns=columns, score=score, sources=sources, bipartite=bipartite, is_call=True)
+    whole = constrained(as_graph(graph, framing, picks), must_link, cannot_link)
     numbers = _numbered(whole, labels)
     if breach := broken_constraint(whole, numbers):
         raise ValueError(breach)

@@ -1,8 +1,7 @@
 """Read a graph from a file, whatever its format, or say exactly why not."""
 
-import math
 import warnings
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -10,39 +9,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.read.fields import Fields
-from instances.read.graphml import read_graphml
-from instances.read.groups import read_groups
-from instances.read.listing import Listing, ReadOptions
-from instances.read.numbered import (
-    PACE_HEADER,
-    read_cplib,
-    read_matrix_market,
-    read_metis,
-    read_pace,
-)
-from instances.read.table import read_table
-from instances.read.text import read_bytes, to_utf8
-from instances.words import counted
+from instances.read.formats import detect_format
+from instances.read.groups import groups_in, rows_of_names
+from instances.read.options import ReadOptions
+from instances.read.records import Records, read_records
+from instances.read.sources import listing_of
+from instances.read.text import to_utf8
+from instances.read.unpack import content_of
+from instances.read.workbook import sheet_rows
+from instances.words import told
 from solvers import Graph
 from solvers.api.constraints import Groups, constrained
 from solvers.api.framing import Framing, Pairs, doubts_about
+from solvers.api.tables.cells import shown
+from solvers.api.tables.doubts import about_edges, about_names
+from solvers.api.tables.listing import Listing
+from solvers.api.tables.vocabulary import DISTANCE, says
 from solvers.runtime.arrays import Ints
-
-_NUMBERED: dict[str, Callable[[bytes], Listing]] = {
-    "pace": read_pace,
-    "mtx": read_matrix_market,
-    "metis": read_metis,
-    "cplib": read_cplib,
-}
-FORMATS = ("table", *_NUMBERED, "graphml")
-_SUFFIXES = {
-    ".gr": "pace",
-    ".mtx": "mtx",
-    ".graph": "metis",
-    ".metis": "metis",
-    ".graphml": "graphml",
-}
 
 
 class Loaded(NamedTuple):
@@ -50,15 +33,17 @@ class Loaded(NamedTuple):
     notes: list[str]  # what was merged, dropped or decided
     warnings: tuple[str, ...]
     columns: tuple[str, ...]
+    scored: Pairs | None = None  # as listed, if they have scores
+    records: Records | None = None
 
 
 def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
-    """Read PACE, an edge list, CSV, TSV, Matrix Market, METIS, GraphML or CP-Lib, perhaps gzipped.
+    """Read a table of pairs (text, Parquet, Arrow, a workbook) or a graph file, perhaps packed.
 
-    The keywords are the command line's: `format`, `threshold`, `columns`, `header`, `encoding`,
-    `vertices`, `weights`, `unlisted`, `objective`, `resolution`, `must_link` and `cannot_link`. The
-    last two take a file, or the groups themselves. A file that is malformed or ambiguous raises
-    `ValueError`.
+    The keywords are the command line's: `format`, `threshold`, `at_most`, `columns`, `score`,
+    `sources`, `bipartite`, `header`, `encoding`, `sheet`, `names`, `vertices`, `weights`, `unlisted`,
+    `objective`, `resolution`, `must_link` and `cannot_link`. The last two take a file, or the groups
+    themselves. A file that is malformed or ambiguous raises `ValueError`.
     """
     loaded = load(Path(path), ReadOptions(**options))
     for doubt in loaded.warnings:
@@ -71,42 +56,77 @@ def load(path: Path, options: ReadOptions) -> Loaded:
 
 
 def pairs_in(path: Path, options: ReadOptions) -> Listing:
-    """With the listed vertices. Unless scores become weights, only the edges are left."""
-    framing = options.framing
     with errors_naming(path):
-        listing = listing_of(path, read_bytes(path), options)
-        if not framing.is_weighted:
-            edges = positive_pairs(listing, options.threshold)
-            rejected = _told(
-                len(listing.pairs) - len(edges), "pair", "negative or below the threshold"
-            )
-            listing = listing._replace(pairs=edges, scores=None, notes=listing.notes + rejected)
-    if extra := more_vertices(listing.names, options):
-        added = f"{counted(len(extra), 'vertex', 'vertices')} added from the list"
-        return listing._replace(names=[*listing.names, *extra], notes=(*listing.notes, added))
-    return listing
+        return listing_of(content_of(path), options)
 
 
 def assembled(path: Path, listing: Listing, options: ReadOptions) -> Loaded:
-    names, pairs, framing = listing.names, listing.pairs, options.framing
+    framing, notes = options.framing, [*listing.notes]
+    records, names = with_records(listing.names, options)
+    scored = Pairs(names, listing.pairs, listing.scores, listing.lists_both_ways)
     with errors_naming(path):
-        graph = (framing if framing.is_weighted else Framing()).graph(
-            Pairs(names, pairs, listing.scores, listing.lists_both_ways)
-        )
-    loops = int(np.count_nonzero(pairs[:, 0] == pairs[:, 1]))
-    repeats = len(pairs) - loops - graph.m * (1 + listing.lists_both_ways)
-    notes = [
-        *listing.notes,
-        *_told(repeats, "repeated or reversed pair", framing.merging(listing.scores is not None)),
-        *_told(loops, "self-loop", "counted" if framing.objective else "dropped"),
+        kept = scored if framing.is_weighted else Pairs(names, edges_of(listing, framing))
+        graph = (framing if framing.is_weighted else Framing()).graph(kept)
+    loops = int(np.count_nonzero(kept.ends[:, 0] == kept.ends[:, 1]))
+    repeats = len(kept.ends) - loops - graph.m * (1 + listing.lists_both_ways)
+    rejected = "above the threshold" if framing.prefers_low else "negative or below the threshold"
+    notes += [
+        *told(len(listing.pairs) - len(kept.ends), "pair", rejected),
+        *(records.table.notes if records else ()),
+        *told(len(names) - len(listing.names), "vertex", "added from the list", "vertices"),
+        *told(repeats, "repeated or reversed pair", framing.merging(kept.scores is not None)),
+        *told(loops, "self-loop", "counted" if framing.objective else "dropped"),
     ]
     groups = (_groups(given, names, options) for given in (options.must_link, options.cannot_link))
     graph = constrained(graph, *groups)
-    return Loaded(graph, notes, listing.warnings + doubts_about(graph), listing.columns)
+    doubts = (
+        *listing.warnings,
+        *(records.warnings if records else ()),
+        *about_names(names),
+        *about_edges(graph.m, len(listing.pairs), framing),
+        *doubts_about(graph),
+    )
+    has_scores = listing.scores is not None
+    return Loaded(graph, notes, doubts, listing.columns, scored if has_scores else None, records)
 
 
-def _told(count: int, noun: str, fate: str) -> tuple[str, ...]:
-    return (f"{counted(count, noun)} {fate}",) * (count > 0)
+def edges_of(listing: Listing, framing: Framing) -> Ints:
+    """Where scores do not become weights."""
+    scores = listing.scores
+    if scores is None:
+        if framing.cuts:
+            option = "--at-most" if framing.prefers_low else "--threshold"
+            raise ValueError(f"{option} needs a file with scores to compare it with")
+        return listing.pairs
+    if not framing.cuts and not np.isin(scores, (-1, 0, 1)).all():
+        title = listing.columns[2] if listing.columns[2:] else ""
+        what = f"scores{f' in the column {shown([title])}' * bool(title)}"
+        what = f"the pairs have {what}, from {scores.min():g} to {scores.max():g}"
+        if says(title, DISTANCE):
+            raise ValueError(
+                f"{what}: pass --at-most T to take those up to T as edges, or --weights distance "
+                "--threshold T to use them"
+            )
+        raise ValueError(
+            f"{what}: pass --weights signed, probability, similarity or distance to use them, or "
+            "--threshold T or --at-most T to take those with at least or at most T as edges"
+        )
+    return listing.pairs[framing.passes(scores)]
+
+
+def with_records(
+    names: Sequence[Hashable], options: ReadOptions
+) -> tuple[Records | None, Sequence[Hashable]]:
+    """The file of `--vertices`, and the names with those that it adds."""
+    if options.vertices is None:
+        return None, names
+    with errors_naming(Path(options.vertices)):
+        records = read_records(Path(options.vertices), names, options)
+    extra = dict.fromkeys(records.names).keys() - set(names)
+    return records, [
+        *names,
+        *(n for n in dict.fromkeys(records.names) if n in extra),
+    ] if extra else names
 
 
 def _groups(
@@ -115,7 +135,10 @@ def _groups(
     if not isinstance(given, str | PathLike):
         return given
     with errors_naming(Path(given)):
-        return read_groups(to_utf8(read_bytes(Path(given)), options.encoding), names)
+        content, known = content_of(Path(given)), {str(name): name for name in names}
+        if detect_format(content, "table") == "xlsx":
+            return groups_in(sheet_rows(content.data, None)[0], known)
+        return groups_in(rows_of_names(to_utf8(content.data, options.encoding), known), known)
 
 
 @contextmanager
@@ -124,57 +147,3 @@ def errors_naming(path: Path) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{'standard input' if str(path) == '-' else path}: {error}") from None
-
-
-def detect_format(path: Path, data: bytes, given: str | None) -> str:
-    if given not in (None, *FORMATS):
-        raise ValueError(f"unknown format {given!r}: choose one of {', '.join(FORMATS)}")
-    if chosen := given or _SUFFIXES.get(Path(path.name.lower().removesuffix(".gz")).suffix):
-        return chosen
-    head = data[: 1 << 16].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    if b"<graphml" in head[:2000]:
-        return "graphml"
-    if head[:14].lower() == b"%%matrixmarket":
-        return "mtx"
-    return "pace" if PACE_HEADER.search(head) else "table"
-
-
-def listing_of(path: Path, data: bytes, options: ReadOptions) -> Listing:
-    chosen = detect_format(path, data, options.format)
-    if chosen == "table":
-        return read_table(to_utf8(data, options.encoding), options)
-    if options.columns is not None:
-        raise ValueError(f"--columns is for tables, and this is the format {chosen}")
-    # XML names its own encoding.
-    return (
-        read_graphml(data)
-        if chosen == "graphml"
-        else _NUMBERED[chosen](to_utf8(data, options.encoding))
-    )
-
-
-def positive_pairs(listing: Listing, threshold: float | None) -> Ints:
-    scores = listing.scores
-    if threshold is not None:
-        if scores is None or math.isnan(threshold):
-            raise ValueError(
-                "--threshold needs a number, and a file with scores to compare it with"
-            )
-        return listing.pairs[scores >= threshold]
-    if scores is not None and not np.isin(scores, (-1, 1)).all():
-        raise ValueError(
-            f"the pairs have scores, from {scores.min():g} to {scores.max():g}: pass --weights "
-            "signed, probability, similarity or distance to use them, or --threshold T to take "
-            "those with a score of at least T as edges"
-        )
-    return listing.pairs if scores is None else listing.pairs[scores > 0]
-
-
-def more_vertices(names: Sequence[Hashable], options: ReadOptions) -> list[str]:
-    """The names in the vertex list, one on each line, that are not among `names`."""
-    if options.vertices is None:
-        return []
-    path, known = Path(options.vertices), set(map(str, names))
-    with errors_naming(path):  # The delimiter is a byte that UTF-8 never holds.
-        rows = Fields.split(to_utf8(read_bytes(path), options.encoding), 0xFF)
-    return [name for name in rows.numbered(rows.columns(0))[1] if name not in known]

@@ -1,12 +1,16 @@
 """A folder of edge-list parts, as one graph."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from instances.read import Loaded, assembled, pairs_in
-from instances.read.listing import Listing, ReadOptions
+from instances.read import Loaded, assembled, errors_naming, pairs_in
+from instances.read.options import ReadOptions
+from instances.words import counted
+from solvers.api.tables.cells import shown
+from solvers.api.tables.listing import Listing, Sourced
 from solvers.runtime.arrays import Ints
 
 
@@ -18,19 +22,27 @@ def part_files(folder: Path) -> list[Path]:
     return files
 
 
-def merged_names(parts: Iterable[Sequence[Hashable]]) -> tuple[list[str], list[Ints]]:
+def merged_names(parts: Iterable[Sequence[Hashable]]) -> tuple[list[Hashable], list[Ints]]:
     """All names in order of first appearance, and for each part where its names lie among them."""
-    index: dict[str, int] = {}
+    index: dict[Hashable, int] = {}
     numbers = [
-        np.array([index.setdefault(str(name), len(index)) for name in names], np.int32)
+        np.array([index.setdefault(_as_text(name), len(index)) for name in names], np.int32)
         for names in parts
     ]
+    if len({isinstance(name, Sourced) for name in index}) > 1:
+        raise ValueError("only some parts' ids need their source: name its columns with --sources")
     return list(index), numbers
+
+
+def _as_text(name: Hashable) -> Hashable:
+    return Sourced(str(name.source), str(name.id)) if isinstance(name, Sourced) else str(name)
 
 
 def load_folder(folder: Path, options: ReadOptions) -> Loaded:
     parts = [pairs_in(file, options) for file in part_files(folder) if file.stat().st_size]
-    names, numbers = merged_names(part.names for part in parts)
+    with errors_naming(folder):
+        names, numbers = merged_names(part.names for part in parts)
+        columns = common_columns((part.header, part.columns) for part in parts)
     pairs = [each[part.pairs] for part, each in zip(parts, numbers, strict=True)]
     scores = [part.scores for part in parts if part.scores is not None]
     if 0 < len(scores) < len(parts):
@@ -39,14 +51,26 @@ def load_folder(folder: Path, options: ReadOptions) -> Loaded:
         names,
         np.vstack([np.empty((0, 2), np.int32), *pairs]),
         np.concatenate(scores) if scores else None,
+        _summed_up([note for part in parts for note in part.notes]),
         lists_both_ways=all(part.lists_both_ways for part in parts),
         warnings=tuple(dict.fromkeys(doubt for part in parts for doubt in part.warnings)),
-        columns=common_columns(part.columns for part in parts),
+        columns=columns,
     )
     return assembled(folder, whole, options)
 
 
-def common_columns(parts: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
-    """The columns used, if they have the same names in all parts that are tables."""
-    distinct = set(parts) - {()}
+def _summed_up(notes: list[str]) -> tuple[str, ...]:
+    return tuple(f"{note} ({counted(count, 'part')})" for note, count in Counter(notes).items())
+
+
+def common_columns(parts: Iterable[tuple[tuple[str, ...], tuple[str, ...]]]) -> tuple[str, ...]:
+    """Given each part's header and the columns used: those, if they are the same in all tables."""
+    used_under: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for header, used in parts:
+        if used and used_under.setdefault(header, used) != used:
+            raise ValueError(
+                f"one part reads best by the columns {shown(used_under[header])}, and another by "
+                f"{shown(used)}: choose with --columns"
+            )
+    distinct = set(used_under.values())
     return distinct.pop() if len(distinct) == 1 else ()

@@ -1,34 +1,38 @@
-"""A file of constraints: each row names the vertices of one group."""
+"""A file in which each row names the vertices of one group: constraints, or clusters."""
 
 from collections.abc import Hashable, Sequence
 
-from instances.read.fields import Fields, shown
-from instances.read.layout import end_columns
-from instances.read.scanning import BLANKS
+from instances.read.delimiter import DELIMITERS
+from instances.read.rows import BLANKS, Dialect, Row, rows_in, top_rows
+from solvers.api.tables.cells import shown
+from solvers.api.tables.vocabulary import names_ends
 
-_SAMPLED_ROWS = 200
 
-
-def read_groups(text: bytes, names: Sequence[Hashable]) -> list[list[Hashable]]:
+def rows_of_names(text: bytes, known: dict[str, Hashable]) -> list[Row]:
     """Rows differ in width, so the delimiter is the one that yields most names of vertices."""
-    vertex = {str(name): name for name in names}
 
-    def names_found(delimiter: int) -> int:
-        top = Fields.split(text, delimiter, lenient=True).rows(slice(_SAMPLED_ROWS))
-        return sum(cell in vertex for row in range(len(top)) for cell in top.row(row))
+    def names_found(dialect: Dialect) -> int:
+        return sum(cell in known for row in top_rows(text, dialect) for cell in row.cells)
 
-    rows, groups = Fields.split(text, max((*b",\t;|", BLANKS), key=names_found)), []
-    for row in range(len(rows)):
-        cells = [cell for cell in rows.row(row) if cell]
-        unknown = [cell for cell in cells if cell not in vertex]
-        if row == 0 and unknown == cells and end_columns(cells):
+    dialect = max(map(Dialect, (",", *DELIMITERS, BLANKS)), key=names_found)
+    return [row for row in rows_in(text, dialect) if not row.is_comment or row.cells[0] in known]
+
+
+def groups_in(rows: Sequence[Row], known: dict[str, Hashable]) -> list[list[Hashable]]:
+    groups = []
+    for row in rows:
+        cells = [cell for cell in row.cells if cell]
+        unknown = [cell for cell in cells if cell not in known]
+        if row is rows[0] and unknown == cells and names_ends(cells):
             continue
         if unknown:
-            raise rows.error(
-                row,
-                f"{shown(unknown[:1])} is no vertex; if it is in no pair, list it in --vertices",
+            raise ValueError(
+                f"line {row.line}: {shown(unknown[:1])} is no vertex; if it is in no pair, list it "
+                "in --vertices"
             )
         if len(cells) < 2:
-            raise rows.error(row, f"a group needs two or more vertices, not only {shown(cells)}")
-        groups.append([vertex[cell] for cell in cells])
+            raise ValueError(
+                f"line {row.line}: a group needs two or more vertices, not only {shown(cells)}"
+            )
+        groups.append([known[cell] for cell in cells])
     return groups

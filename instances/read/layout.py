@@ -1,168 +1,162 @@
-"""How a table is laid out: its delimiter, its title and header, and what its columns mean."""
+"""The top of a table: its margin, its title and its header."""
 
 import math
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
+from instances.read.rows import Row, usual_width
+from solvers.api.tables.cells import NO_VALUE, as_number, is_date, shown, yes_or_no
+from solvers.api.tables.vocabulary import names_ends
 
-from instances.read.fields import Fields, as_number, shown
-from instances.read.scanning import BLANKS
-
-SCORE_NAME = re.compile(r"score|weight|simil|^sim$|prob|conf|sign|^value$|rating", re.IGNORECASE)
-_END_WORDS = (
-    ("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("source", "destination"),
-    ("from", "to"), ("left", "right"), ("first", "second"), ("head", "tail"), ("start", "end"),
-    ("query", "subject"), ("query", "target"), ("u", "v"), ("i", "j"), ("l", "r"),
-)  # fmt: skip
-_SUFFIXES = ("a", "b"), ("1", "2"), ("x", "y"), ("0", "1")
-_NOUN = re.compile(r"id|node|vertex|record|name|item|entity|protein|gene|user|person|customer")
-_NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#[a-z/0]+[!?]", re.IGNORECASE)
-_SAMPLE_BYTES = 1 << 16
+_MOST_TITLES, _COMPARED_ROWS = 20, 200
+Cells = Sequence[Sequence[str]]
 
 
-def split_table(text: bytes) -> tuple[Fields, int]:
-    """The rows under the delimiter that splits most of them alike, and their usual width."""
-    sample = text if len(text) <= _SAMPLE_BYTES else text[: text.rfind(b"\n", 0, _SAMPLE_BYTES) + 1]
-    shapes = {delimiter: _shape(sample, delimiter) for delimiter in (*b"\t;,|", BLANKS)}
-    delimiter = max(b"\t;,|", key=lambda each: shapes[each][1])
-    (width, share), (blank_width, blank_share) = shapes[delimiter], shapes[BLANKS]
-    mixes_tabs_and_spaces = delimiter == ord("\t") and blank_width == width and blank_share > share
-    has_decimal_commas = (
-        width == 2
-        and re.search(rb"(?m)^[^,\s]+ +[^,\s]+ +-?\d+,\d+ *$", sample)
-        and blank_share >= share
+class Layout(NamedTuple):
+    names: list[str]  # one for each column; empty where it has none
+    has_header: bool
+    start: int  # the number of rows above the data, without comments
+    margin: int  # empty columns on the left
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def layout_of(top: list[Row], header: bool | None, unit: str = "line") -> Layout:
+    """`header` is what the user said of it."""
+    rows = [row for row in top if not row.is_comment]
+    if not rows:
+        raise ValueError("it lists no pair")
+    width = usual_width(rows)
+    margin = next(
+        (k for k in range(width - 2) if any(any(r.cells[: k + 1]) for r in rows)), width - 2
     )
-    if share < 0.5 or mixes_tabs_and_spaces or has_decimal_commas:
-        delimiter = BLANKS
-    rows = Fields.split(text, delimiter)
-    if delimiter == BLANKS:
-        rows = _without_tight_comments(rows, blank_width)
-    return rows, shapes[delimiter][0]
-
-
-def _shape(sample: bytes, delimiter: int) -> tuple[int, float]:
-    """The most common width of two or more, and the share of the rows that are split at all."""
-    rows = Fields.split(sample, delimiter, lenient=True)
-    widths = (
-        rows.widths[~np.isin(rows.initials, list(b"#%"))] if delimiter == BLANKS else rows.widths
+    rows, width = (
+        [row._replace(cells=row.cells[margin : row.width]) for row in rows],
+        width - margin,
     )
-    counts = np.bincount(widths, minlength=3)[2:]
-    if not counts.any():
-        return 2, 0.0
-    lines = sum(
-        bool(line.strip(b" \t,;|")) and line[:2] not in (b"# ", b"% ")
-        for line in sample.split(b"\n")
-    )
-    common = [width for width in widths.tolist() if width > 1 and counts[width - 2] == counts.max()]
-    return common[-1], float(counts.sum() / max(1, lines, len(widths)))
-
-
-def _without_tight_comments(rows: Fields, width: int) -> Fields:
-    """A line like "#note" is a comment, unless it might be an edge from a vertex named so."""
-    is_marked = (rows.initials == ord("#")) | (rows.initials == ord("%"))
-    if not is_marked.any():
-        return rows
-    for row in np.flatnonzero(is_marked & (rows.widths == width)).tolist():
-        first, *others = rows.row(row)
-        if first.strip("#%") and not end_columns([first[1:], *others]):
-            raise rows.error(
-                row,
-                f"{shown([first])} may be a comment or a name: add a space after {first[0]}, or "
-                "use CSV",
-            )
-    return rows.rows(np.flatnonzero(~is_marked))
-
-
-def end_columns(header: Sequence[str]) -> tuple[int, int] | None:
-    """Two columns with names like source and target, or id_a and id_b."""
-    words = [
-        re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower())
-        for cell in header[:50]
-    ]
-    for first, own in enumerate(words):
-        for second, other in enumerate(words):
-            differing = [pair for pair in zip(own, other, strict=False) if pair[0] != pair[1]]
-            if len(own) == len(other) and len(differing) == 1:
-                is_named = _NOUN.search("".join(own)) is not None
-                if differing[0] in _END_WORDS or (differing[0] in _SUFFIXES and is_named):
-                    return first, second
-    return None
-
-
-def heads_numbers(rows: Fields) -> bool:
-    """Whether the first row holds no number, above a column of numbers."""
-    first, *below = _top_rows(rows)
-    others = {cell for row in below if row != first for cell in row[:2]}
-    if any(
-        not math.isnan(as_number(cell)) or _NO_VALUE.fullmatch(cell) or (cell and cell in others)
-        for cell in first
+    start = _first_of_table([row.cells for row in rows], width, header)
+    first, *below = (row.cells for row in rows[start : start + _COMPARED_ROWS])
+    line = f"{unit} {rows[start].line}"
+    if header is not False and _lacks_a_corner(
+        first, [row.cells for row in rows[start + 1 :]], width
     ):
+        first, header = ["", *first], True
+    has_header = _is_header(first, below) if header is None else header
+    for row in rows[:start]:
+        if all(map(_is_number, row.cells)) or (row.width > 1 and not has_header):
+            raise ValueError(
+                f"{unit} {row.line}: expected {width} fields, but found {shown(row.cells)}"
+            )
+    notes = [f"skipped {unit} {row.line} as a title" for row in rows[:start]]
+    if has_header:
+        names = [*first, *[""] * (width - len(first))]
+        return Layout(names, True, start + 1, margin, (*notes, f"{line} is the header"))
+    if has_header is None:
+        notes.append(f"{line} was read as a pair (pass --header if it names the columns)")
+    doubts = _doubts(rows[start:], unit) if header is None else ()
+    return Layout([""] * max(width, len(first)), False, start, margin, tuple(notes), doubts)
+
+
+def _first_of_table(rows: Cells, width: int, header: bool | None) -> int:
+    """Narrower rows at the top are a title. A wider one is too, if a plain header follows."""
+    top = rows[:_MOST_TITLES]
+    start = next((k for k, cells in enumerate(top) if len(cells) >= width), 0)
+    if header is False:
+        return start
+    if start and _lacks_a_corner(top[start - 1], rows[start:], width):
+        return start - 1
+    for k in range(start, len(top) - 1):
+        below = rows[k + 1 : k + _COMPARED_ROWS]
+        if names_ends(top[k]) and len(top[k]) >= width:
+            known = {cell for cells in below for cell in cells}
+            is_prose = all(" " in "".join(row) or len(row) != width for row in top[:k])
+            is_apart = is_prose and not known & {cell for row in top[: k + 1] for cell in row}
+            return k if _heads_values(top[k], below) or is_apart else start
+        if len(top[k]) == width and _is_number(top[k][-1]) and k > start:
+            break
+    return start
+
+
+def _lacks_a_corner(first: Sequence[str], below: Cells, width: int) -> bool:
+    """R writes no name above its row names."""
+    labels = [cells[0] for cells in below]
+    if len(first) != width - 1 or width < 3 or not below or len(set(labels)) < len(labels):
         return False
-    columns = (
-        [row[index] for row in below if index < len(row)]
-        for index, cell in enumerate(first)
-        if cell
-    )
-    return any(
-        cells and sum(math.isnan(as_number(c)) for c in cells) <= len(cells) // 20
-        for cells in columns
-    )
-
-
-def looks_like_header(rows: Fields) -> bool | None:
-    """Whether the first row names the columns; None if nothing tells."""
-    if heads_numbers(rows):
+    if list(first[: len(labels)]) == labels[: len(first)]:
         return True
-    first, *below = _top_rows(rows)
+    is_header = names_ends(first) or _heads_values(first, [cells[1:] for cells in below])
+    last = [cells[2] for cells in below if len(cells) > 2]
+    is_shifted = width > 3 or not any(as_number(cell) % 1 > 0 for cell in last)
+    return is_header and is_shifted and all(map(str.isdigit, labels))
+
+
+def _is_number(cell: str) -> bool:
+    return not math.isnan(as_number(cell))
+
+
+def _is_value(cell: str) -> bool:
+    return _is_number(cell) or is_date(cell) or (len(cell) > 1 and yes_or_no(cell) is not None)
+
+
+def _is_word(cell: str) -> bool:
+    return not (_is_number(cell) or is_date(cell) or NO_VALUE.fullmatch(cell))
+
+
+def _heads_values(first: Sequence[str], below: Cells) -> bool:
+    """Whether the row holds only words, above a column of numbers, dates, or yes and no."""
+    others = {cell for row in below if row != first for cell in row[:2] if cell}
+    if not all(_is_word(cell) and cell not in others for cell in first):
+        return False
+
+    def heads(k: int) -> bool:
+        cells = [row[k] for row in below if k < len(row)]
+        is_verdict = yes_or_no(first[k]) is not None and not all(map(_is_number, cells))
+        values = sum(map(_is_value, cells))
+        return values > 0 and len(cells) - values <= len(cells) // 20 and not is_verdict
+
+    return any(heads(k) for k, name in enumerate(first) if name)
+
+
+def _is_header(first: Sequence[str], below: Cells) -> bool | None:
+    """None if nothing tells."""
+    if _heads_values(first, below) or _heads_a_matrix(first, below):
+        return True
+    if below and len(first) > 2 and not first[0] and all(row[0] for row in below):
+        return True  # Row names have no name.
+    if _numbers_columns(first) and below:
+        has_text_ids = not any(_is_number(cell) for row in below for cell in row[:2])
+        scores = [abs(as_number(row[2])) for row in below if len(row) > 2]
+        return has_text_ids or (bool(scores) and max(scores) <= 1)
     # Names such as node1 and node2 are data if other rows look the same.
     shapes = {re.sub(r"\d+", "0", cell) for row in below if row != first for cell in row}
-    if any(
-        not math.isnan(as_number(cell)) or (cell and re.sub(r"\d+", "0", cell) in shapes)
-        for cell in first
-    ):
+    if any(_is_number(cell) or (cell and re.sub(r"\d+", "0", cell) in shapes) for cell in first):
         return False
-    return True if end_columns(first) else None
+    return True if names_ends(first) else None
 
 
-def _top_rows(rows: Fields) -> list[list[str]]:
-    return [rows.row(index) for index in range(min(len(rows), 200))]
+def _heads_a_matrix(first: Sequence[str], below: Cells) -> bool:
+    labels = [row[0] for row in below]
+    is_square = len(labels) > 1 and labels == list(first[1 : len(labels) + 1])
+    entries = (cell for row in below for cell in row[1:] if cell)
+    return is_square and _is_word(first[0]) and not any(map(_is_word, entries))
 
 
-def choose_columns(header: list[str] | None, width: int, wanted: Sequence[str] | None) -> list[int]:
-    """The two ends, and the score if there is one."""
-    if wanted is not None:
-        if len(wanted) not in (2, 3) or len(set(wanted)) < len(wanted):
-            raise ValueError(
-                "--columns takes the two ends and perhaps a score, as in a,b or a,b,score"
-            )
-        return [_column(str(name), header, width) for name in wanted]
-    # A spreadsheet's or a data frame's row numbers, and empty margins, have no name.
-    named = [
-        index for index in range(width) if header is None or (index < len(header) and header[index])
-    ]
-    ends = (header and end_columns(header)) or named[:2]
-    others = [index for index in named if index not in ends]
-    scores = [index for index in others if header and SCORE_NAME.search(header[index])]
-    if len(ends) < 2 or (len(scores) != 1 and len(others) > 1) or _ends_on_a_score(header, ends):
-        found = shown(header) if header else f"{width} without a header, numbered from 1"
-        raise ValueError(f"choose with --columns A,B or A,B,SCORE among the columns: {found}")
-    return [*ends, *(scores or others)]
+def _numbers_columns(cells: Sequence[str]) -> bool:
+    """As pandas does where they have no names."""
+    return list(cells) == [str(k) for k in range(len(cells))]
 
 
-def _ends_on_a_score(header: list[str] | None, ends: Sequence[int]) -> bool:
-    return any(SCORE_NAME.fullmatch(header[index]) for index in ends) if header else False
-
-
-def _column(name: str, header: list[str] | None, width: int) -> int:
-    matches = [
-        index
-        for index, cell in enumerate(header or [])
-        if cell.casefold() == name.strip().casefold()
-    ]
-    if len(matches) == 1:
-        return matches[0]
-    if not matches and name in map(str, range(1, width + 1)):
-        return int(name) - 1
-    found = shown(header) if header else f"1 to {width}, as there is no header"
-    raise ValueError(f"there is no single column {name!r}; the columns are {found}")
+def _doubts(rows: list[Row], unit: str) -> tuple[str, ...]:
+    """About a table that seems to have no header."""
+    first, *below = rows
+    known = {cell for row in below for cell in row.cells[:2]}
+    is_lone = len(below) > 1 and not known & set(first.cells[:2])
+    if _numbers_columns(first.cells) and (is_lone or first.width > 2):
+        return (f"{unit} {first.line} is read as a pair; if it numbers the columns, pass --header",)
+    for row in below[:3]:
+        if names_ends(row.cells) and not any(
+            character.isdigit() for character in "".join(row.cells)
+        ):
+            return (f"{unit} {row.line} is read as a pair, but looks like a header below a title",)
+    return ()

@@ -11,12 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.read import detect_format, errors_naming, listing_of, more_vertices, positive_pairs
+from instances.read import edges_of, errors_naming, pairs_in, with_records
+from instances.read.delimiter import dialect_of
 from instances.read.folder import common_columns, merged_names, part_files
-from instances.read.listing import Listing, ReadOptions
-from instances.read.numbered import PACE_HEADER, check_count, read_pace
-from instances.read.table import read_table
-from instances.read.text import is_wide_text, read_bytes, to_utf8
+from instances.read.formats import PACE_HEADER, detect_format
+from instances.read.numbered import check_count, read_pace
+from instances.read.options import ReadOptions
+from instances.read.rows import top_rows
+from instances.read.sources import text_listing
+from instances.read.text import is_wide_text, to_utf8
+from instances.read.unpack import Content, is_packed
+from solvers.api.tables.doubts import about_edges, about_names
+from solvers.api.tables.listing import Listing
 from solvers.mpc.machines import Machines
 from solvers.mpc.shards import Sharded, shard_count
 from solvers.runtime.arrays import Ints
@@ -29,10 +35,12 @@ class Outline(NamedTuple):
     """What the driver learns of a part."""
 
     names: Sequence[Hashable]
+    listed: int
     edges: int
     promised: int | None  # by a PACE header, for the whole file
     warnings: tuple[str, ...]
     columns: tuple[str, ...]
+    header: tuple[str, ...]
 
 
 class Part(NamedTuple):
@@ -40,10 +48,10 @@ class Part(NamedTuple):
     edges: Ints
 
     @classmethod
-    def of(cls, listing: Listing, threshold: float | None, promised: int | None = None) -> "Part":
-        edges = positive_pairs(listing, threshold)
-        outline = Outline(listing.names, len(edges), promised, listing.warnings, listing.columns)
-        return cls(outline, edges)
+    def of(cls, listing: Listing, options: ReadOptions, promised: int | None = None) -> "Part":
+        edges = edges_of(listing, options.framing)
+        told = listing.warnings, listing.columns, listing.header
+        return cls(Outline(listing.names, len(listing.pairs), len(edges), promised, *told), edges)
 
 
 class LoadedShards(NamedTuple):
@@ -68,49 +76,60 @@ def read_sharded(
     outlines = machines.run(_outline, zip(parts))
     if not outlines:
         raise ValueError(f"{path}: every part is empty")
-    if outlines[0].promised is not None:
-        with errors_naming(path):
-            check_count(sum(each.edges for each in outlines), outlines[0].promised, "edges")
-
-    names = outlines[0].names
+    names, edge_count = outlines[0].names, sum(each.edges for each in outlines)
     numbers: Sequence[Ints | None] = [None] * len(parts)
-    if not all(isinstance(each.names, range) and each.names == names for each in outlines):
-        names, numbers = merged_names(each.names for each in outlines)
+    with errors_naming(path):
+        if outlines[0].promised is not None:
+            check_count(edge_count, outlines[0].promised, "edges")
+        columns = common_columns((each.header, each.columns) for each in outlines)
+        if not all(isinstance(each.names, range) and each.names == names for each in outlines):
+            names, numbers = merged_names(each.names for each in outlines)
     edges = machines.hold(_renumbered, zip(parts, numbers, strict=True))
-    extra = more_vertices(names, options)
-    graph = Sharded.from_parts(machines, [*names, *extra] if extra else names, edges, count)
-    doubts = tuple(dict.fromkeys(doubt for each in outlines for doubt in each.warnings))
-    return LoadedShards(graph, doubts, common_columns(each.columns for each in outlines))
+    records, names = with_records(names, options)
+    doubts = (
+        *dict.fromkeys(doubt for each in outlines for doubt in each.warnings),
+        *(records.warnings if records else ()),
+        *about_names(names),
+        *about_edges(edge_count, sum(each.listed for each in outlines), options.framing),
+    )
+    return LoadedShards(Sharded.from_parts(machines, names, edges, count), doubts, columns)
 
 
 def _read_file(path: Path, options: ReadOptions) -> Part:
+    listing = pairs_in(path, options)
     with errors_naming(path):
-        return Part.of(listing_of(path, read_bytes(path), options), options.threshold)
+        return Part.of(listing, options)
 
 
 def _read_blocks(path: Path, options: ReadOptions, index: int, count: int) -> Part:
     with path.open("rb") as raw:
-        is_packed = raw.read(2) == b"\x1f\x8b"
-    with errors_naming(path), gzip.open(path) if is_packed else path.open("rb") as file:
+        is_gzip = raw.read(2) == b"\x1f\x8b"
+    with errors_naming(path), gzip.open(path) if is_gzip else path.open("rb") as file:
         try:
             head = file.read(_HEAD_BYTES) + file.readline()
-            kind = detect_format(path, head, options.format)
-            if (
-                kind not in ("pace", "table")
-                or is_wide_text(head)
-                or not head.endswith(b"\n")
-                or not file.read(1)
-            ):
-                kind = ""  # Small, or not a pair on each line: one task reads it.
+            kind = _splittable_format(path, head, options) if file.read(1) else None
             size = max(_HEAD_BYTES // 2, min(1 << 24, path.stat().st_size // (2 * count)))
             body = b"".join(_blocks(file, len(head), size, index, count)) if kind else b""
         except (EOFError, OSError, zlib.error) as error:
             raise ValueError(f"it is damaged or cut short ({error})") from None
     if not kind:
         nothing = Listing(range(0), np.empty((0, 2), np.int32))
-        return _read_file(path, options) if index == 0 else Part.of(nothing, None)
+        return _read_file(path, options) if index == 0 else Part.of(nothing, ReadOptions())
     with errors_naming(path):
         return _parse(to_utf8(head, options.encoding), body, kind, index, options)
+
+
+def _splittable_format(path: Path, head: bytes, options: ReadOptions) -> str | None:
+    """None unless each line holds a pair: then one task reads it all."""
+    if is_packed(head) or is_wide_text(head) or not head.endswith(b"\n"):
+        return None
+    kind = detect_format(Content(head, path.name.removesuffix(".gz")), options.format)
+    if kind != "table":
+        return kind if kind == "pace" else None
+    text = to_utf8(head, options.encoding)
+    rows = top_rows(text, dialect_of(text))
+    may_be_matrix = any(row.width >= len(rows) for row in rows)
+    return None if may_be_matrix or any("\n" in "".join(row.cells) for row in rows) else kind
 
 
 def _blocks(
@@ -132,7 +151,7 @@ def _parse(head: bytes, body: bytes, kind: str, index: int, options: ReadOptions
     top = head[: header.end()] + b"\n" if header and index else head
     try:
         text = top + to_utf8(body, options.encoding or "utf-8")
-        listing = read_pace(text, is_whole=False) if kind == "pace" else read_table(text, options)
+        listing = read_pace(text, is_whole=False) if kind == "pace" else text_listing(text, options)
     except (
         ValueError
     ) as error:  # Past the head, the lines of other tasks are missing from the count.
@@ -142,7 +161,7 @@ def _parse(head: bytes, body: bytes, kind: str, index: int, options: ReadOptions
             str(error) if is_exact else re.sub(r"line \d+", "a line", str(error))
         ) from None
     promised = int(header[0].split()[-1]) if header else None
-    return Part.of(listing, options.threshold, promised)
+    return Part.of(listing, options, promised)
 
 
 def _outline(part: Part) -> Outline:

@@ -1,13 +1,9 @@
 """From a file's bytes to UTF-8 with LF line ends, whatever saved it."""
 
 import codecs
-import gzip
-import io
-import sys
-import zlib
-from pathlib import Path
 
-MAX_BYTES = 2**31 - 16
+from instances.read.unpack import check_size
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,36 +11,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet: save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet: save it as CSV",
-    b"\xfd7zXZ": "compressed with xz: unpack it, or use gzip",
-    b"BZh91AY": "compressed with bzip2: unpack it, or use gzip",
-}
-
-
-def read_bytes(path: Path) -> bytes:
-    """The content of a file, or of standard input for "-", unpacked if it is gzipped."""
-    if str(path) == "-":
-        data = sys.stdin.buffer.read()
-    else:
-        _check_size(path.stat().st_size)
-        data = path.read_bytes()
-    if data.startswith(b"\x1f\x8b"):
-        pieces, size = [], 0
-        try:
-            with gzip.open(io.BytesIO(data)) as packed:
-                while size <= MAX_BYTES and (piece := packed.read(1 << 24)):
-                    pieces.append(piece)
-                    size += len(piece)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise ValueError(f"the gzip data is damaged or cut short ({error})") from None
-        _check_size(size)
-        data = b"".join(pieces)
-    for magic, what in _OTHER_FORMATS.items():
-        if data.startswith(magic):
-            raise ValueError(f"it is {what}")
-    return data
 
 
 def to_utf8(data: bytes, encoding: str | None) -> bytes:
@@ -66,7 +32,7 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise ValueError(f"line {line} holds a NUL byte, so this is not a text file")
-    _check_size(len(data))
+    check_size(len(data))
     return data.removesuffix(b"\x1a")  # DOS ends a file with Ctrl-Z.
 
 
@@ -81,8 +47,3 @@ def _unmarked(data: bytes) -> str:
     if max(even, odd) > len(sample) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise ValueError("it holds more than the limit of 2 GiB of text")

@@ -1,5 +1,6 @@
 """The public functions: validate, choose a method, run it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from solvers.api.convert import as_graph, as_graph_or_queries
 from solvers.api.framing import Framing
 from solvers.api.methods import METHODS, check_method, run_method, warm_up
 from solvers.api.request import Request, check_choice
+from solvers.api.tables.listing import Picks
 from solvers.model.graph import PLAIN_ONLY, Graph, adjacency_of, is_plain
 from solvers.model.results import Clustering, LPSolution, clustering_of, point_on
 from solvers.rounding.mixture import draw_mixture
@@ -35,12 +37,18 @@ def cluster(
     resolution: float | None = None,
     must_link: Groups | None = None,
     cannot_link: Groups | None = None,
+    at_most: float | None = None,
+    columns: Sequence[str | int] | None = None,
+    score: str | None = None,
+    sources: Sequence[str | int] | None = None,
+    bipartite: bool = False,
 ) -> Clustering:
     """Partition the vertices so that few edges are cut and few non-edges lie inside a cluster.
 
     Args:
         graph: A `Graph`, a NetworkX or igraph graph, an adjacency matrix (SciPy, NumPy, pandas),
-            pairs of names or a frame of them, each perhaps with a score, or `GraphQueries`.
+            pairs of names or a table of them (pandas, Polars, Arrow), each perhaps with a score, or
+            `GraphQueries`.
         method: "auto" for the best result; "exact" to go on until it is proven optimal; "mwu",
             "sublinear" or "mpc" for the algorithms of Cao et al., "Solving the Correlation Cluster
             LP in Sublinear Time".
@@ -58,6 +66,11 @@ def cluster(
         resolution: Of the objective; by default 1. A higher one gives smaller clusters.
         must_link: Groups of vertices, each of which must lie in one cluster.
         cannot_link: Groups of vertices, no two of which may share a cluster.
+        at_most: In place of `threshold`, for distances: the highest score of an edge.
+        columns: Of a table: the two ends, and perhaps the score.
+        score: The column or edge attribute that holds the scores.
+        sources: Two columns that say where each end's id is from. A vertex is then (source, id).
+        bipartite: The two ends' ids number different things. Their sources are "left" and "right".
 
     >>> import networkx as nx
     >>> result = cluster(nx.petersen_graph(), certify=True)
@@ -73,13 +86,15 @@ def cluster(
     framing = Framing(
         weights=weights,
         threshold=threshold,
+        at_most=at_most,
         unlisted=unlisted,
         objective=objective,
         resolution=resolution,
     )
+    picks = Picks(columns=columns, score=score, sources=sources, bipartite=bipartite, is_call=True)
     check_method(method, framing.is_weighted or must_link is not None or cannot_link is not None)
     source = (as_graph_or_queries if method == "sublinear" and not certify else as_graph)(
-        graph, framing
+        graph, framing, picks
     )
     if isinstance(source, Graph):
         source = constrained(source, must_link, cannot_link)

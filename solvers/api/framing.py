@@ -13,7 +13,7 @@ from solvers.api.scores import KINDS, weights_from
 from solvers.model.graph import Graph, simple_graph, weighted_graph, weights_of
 from solvers.model.scaling import PairWeights
 from solvers.model.terms import OBJECTIVES, Weights, decimals, finite_numbers, merged_pairs
-from solvers.runtime.arrays import Floats, Ints
+from solvers.runtime.arrays import Bools, Floats, Ints
 
 
 class Pairs(NamedTuple):
@@ -27,12 +27,13 @@ class Pairs(NamedTuple):
 class Framing:
     weights: str | None = None
     threshold: float | None = None
+    at_most: float | None = None
     unlisted: float | None = None
     objective: str | None = None
     resolution: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("threshold", "unlisted", "resolution"):
+        for name in ("threshold", "at_most", "unlisted", "resolution"):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and not math.isnan(value)):
                 raise ValueError(f"{name} needs a number, not {value!r}")
@@ -49,6 +50,11 @@ class Framing:
             return f"{self.objective} takes scores as edge weights: leave out weights and unlisted"
         if resolution is not None and not (self.objective and 0 <= resolution <= 1e9):
             return "a resolution is from 0 to 1e9, and needs the objective modularity or cpm"
+        if self.at_most is not None and (self.weights or threshold is not None):
+            return (
+                "at-most stands in place of a threshold, and cuts the scores down to yes and no: for "
+                "weights, choose distance weights and a threshold"
+            )
         if threshold is None or self.weights is None:
             return None
         if self.weights == "signed":
@@ -63,9 +69,27 @@ class Framing:
     def is_weighted(self) -> bool:
         return bool(self.weights or self.objective or self.unlisted is not None)
 
+    @property
+    def cuts(self) -> bool:
+        """Whether scores only say which pairs are edges."""
+        return not self.weights and (self.threshold is not None or self.at_most is not None)
+
+    @property
+    def needs_scores(self) -> bool:
+        return self.cuts or self.weights is not None
+
+    @property
+    def prefers_low(self) -> bool:
+        return self.at_most is not None or self.weights == "distance"
+
+    def passes(self, scores: Floats) -> Bools:
+        if self.at_most is not None:
+            return scores <= self.at_most
+        return scores > 0 if self.threshold is None else scores >= self.threshold
+
     def merging(self, has_scores: bool) -> str:
         """What becomes of a pair that is listed again."""
-        if not has_scores or (self.objective and self.threshold is not None):
+        if not has_scores or self.cuts:
             return "merged"
         if self.objective or self.weights == "signed":
             return "merged, adding up the weights"
@@ -75,11 +99,11 @@ class Framing:
         names, ends, scores, is_matrix = pairs
         if scores is not None:
             scores = finite_numbers(scores, "score")
-        elif self.threshold is not None or (self.weights and self.unlisted is None):
+        elif self.cuts or self.threshold is not None or (self.weights and self.unlisted is None):
             cause = "weights need" if self.weights else "a threshold needs"
             raise ValueError(f"{cause} scores, and the pairs have none")
-        if not self.weights and self.threshold is not None and scores is not None:
-            ends, scores = ends[scores >= self.threshold], None
+        if self.cuts and scores is not None:
+            ends, scores = ends[self.passes(scores)], None
         if not self.is_weighted:
             return simple_graph(names, ends)
         if self.objective:
@@ -99,7 +123,7 @@ class Framing:
             return graph
         if terms and terms.kind != "signed":
             raise ValueError(f"this graph's weights are already set, as {terms.kind}")
-        keeps_kind = terms and not (self.weights or self.objective) and self.threshold is None
+        keeps_kind = terms and not (self.weights or self.objective or self.cuts)
         framing = Framing(weights="signed", unlisted=self.unlisted) if keeps_kind else self
         return framing.graph(Pairs(graph.names, graph.edges, graph.weights))
 
@@ -107,6 +131,7 @@ class Framing:
         return (
             (self.objective or self.weights) in (None, terms.kind)
             and self.threshold in (None, terms.threshold)
+            and self.at_most is None
             and self.unlisted in (None, terms.unlisted)
             and self.resolution in (None, terms.resolution)
         )

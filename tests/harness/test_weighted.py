@@ -9,7 +9,7 @@ import pytest
 from clusterlp import Certificate, Graph, check, cluster, read_graph, verify
 from harness.faults.seeding import Fault, in_force
 from instances.read.folder import load_folder
-from instances.read.listing import ReadOptions
+from instances.read.options import ReadOptions
 from solvers.api.constraints import constrained
 from solvers.model.certificate import fingerprint, record_of
 

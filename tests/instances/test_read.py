@@ -15,7 +15,7 @@ from instances import read_graph
 from instances.clusterings import read_clustering, write_clustering, write_edits
 from instances.read import load
 from instances.read.folder import load_folder
-from instances.read.listing import ReadOptions
+from instances.read.options import ReadOptions
 from instances.read.parts import read_sharded
 from instances.write import write_pace
 from solvers import Graph, cluster
@@ -190,9 +190,6 @@ def test_shards_read_the_same_graph(tmp_path, name):
         path.write_text("".join(["source,target\n", *lines]))
     else:
         write_pace(path, graph)
-        path.write_bytes(
-            gzip.compress(path.read_bytes()) if name.endswith("gz") else path.read_bytes()
-        )
     sharded = read_sharded(Machines(), path, ReadOptions(), 4).graph
     vertices = np.array([int(each) - 1 for each in sharded.names])
     assert (sharded.degrees == matrix(graph).sum(axis=1)[vertices]).all()

@@ -1,30 +1,25 @@
-"""What every reader returns, and the options that steer the readers."""
+"""The options that steer the readers."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import NamedTuple
 
 from solvers.api.constraints import Groups
 from solvers.api.framing import Framing
-from solvers.runtime.arrays import Floats, Ints
-
-
-class Listing(NamedTuple):
-    names: Sequence[Hashable]
-    pairs: Ints  # m x 2, as listed: with repeats and self-loops
-    scores: Floats | None = None
-    notes: tuple[str, ...] = ()  # what the reader decided, for the user to see
-    lists_both_ways: bool = False
-    warnings: tuple[str, ...] = ()  # what may be a mistake in the file
-    columns: tuple[str, ...] = ()  # of a table: the two ends, and perhaps the score
+from solvers.api.tables.listing import Picks
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     format: str | None = None
     threshold: float | None = None
+    at_most: float | None = None
     columns: Sequence[str] | None = None
+    score: str | None = None
+    sources: Sequence[str] | None = None
+    bipartite: bool = False
+    sheet: str | Sequence[str] | None = None  # of the pairs, or also of the records
+    names: str | None = None
     header: bool | None = None
     encoding: str | None = None
     vertices: str | PathLike[str] | None = None
@@ -37,14 +32,32 @@ class ReadOptions:
 
     @property
     def framing(self) -> Framing:
-        is_signed = self.format == "cplib" and self.threshold is None and not self.objective
+        is_cut = self.threshold is not None or self.at_most is not None
+        is_signed = self.format == "cplib" and not is_cut and not self.objective
         return Framing(
             weights=self.weights or ("signed" if is_signed else None),
             threshold=self.threshold,
+            at_most=self.at_most,
             unlisted=self.unlisted,
             objective=self.objective,
             resolution=self.resolution,
         )
+
+    @property
+    def picks(self) -> Picks:
+        return Picks(
+            columns=self.columns, score=self.score, sources=self.sources, bipartite=self.bipartite
+        )
+
+    @property
+    def sheets(self) -> Sequence[str]:
+        return [self.sheet] if isinstance(self.sheet, str) else self.sheet or ()
+
+    @property
+    def has_names(self) -> bool:
+        """Whether a column is called by name, so that there must be a header."""
+        called = *(self.columns or ()), *(self.sources or ()), self.score or 1
+        return not all(str(name).isdecimal() for name in called)
 
     @property
     def files(self) -> list[str | PathLike[str]]:

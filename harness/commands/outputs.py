@@ -1,0 +1,110 @@
+"""The files that `solve` writes. What cannot be written is refused before any work is done."""
+
+import json
+import os
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from harness.commands.summary import Summary
+from harness.process.console import note, warn
+from harness.reports import matrix
+from instances.certificates import save_certificate
+from instances.clusterings import EDIT_SUFFIXES, write_clustering, write_edits, write_records
+from instances.read import Loaded
+from instances.read.options import ReadOptions
+from instances.review import write_review
+from instances.tables import check_fits, check_table_suffix
+from instances.write import STANDARD_OUTPUT, inner_suffix
+from solvers.api.request import check_choice
+
+
+@dataclass(frozen=True)
+class Outputs:
+    clustering: Path | None
+    records: Path | None
+    review: Path | None
+    certificate: Path | None
+    plot: Path | None
+    as_json: bool
+
+    @property
+    def _paths(self) -> list[Path]:
+        named = self.clustering, self.records, self.review, self.certificate, self.plot
+        return [path for path in named if path]
+
+    @property
+    def _has_edits(self) -> bool:
+        return self.clustering is not None and inner_suffix(self.clustering) in EDIT_SUFFIXES
+
+    @property
+    def need_whole_graph(self) -> bool:
+        return bool(self.plot or self._has_edits or self.records or self.review)
+
+    def check(self, source: Path, reading: ReadOptions) -> None:
+        if self.plot:
+            check_choice("plot format", self.plot.suffix.lower(), matrix.SUFFIXES)
+        if self.records and not reading.vertices:
+            raise ValueError("--annotate adds a column to the table of --vertices: name that too")
+        for path in filter(None, (self.clustering, self.records, self.review)):
+            check_table_suffix(path)
+            if path is not self.clustering and inner_suffix(path) in (".json", *EDIT_SUFFIXES):
+                raise ValueError(
+                    f"{path} will be a table: choose .csv, .tsv, .parquet, .arrow or .xlsx"
+                )
+        if len({path.resolve() for path in self._paths}) < len(self._paths):
+            raise ValueError("two outputs name the same file")
+        for path in self._paths:
+            if path != STANDARD_OUTPUT:
+                _check_place(path, [source, *reading.files])
+
+    def check_sizes(self, names: Sequence[Hashable], loaded: Loaded | None) -> None:
+        for path, rows in ((self.clustering, len(names)), (self.review, 0)):
+            if path:
+                check_fits(path, rows, names)
+        if self.records and loaded and loaded.records:
+            check_fits(self.records, loaded.records.table.height)
+
+    def write(self, summary: Summary, loaded: Loaded | None) -> None:
+        """`loaded` is there if the whole graph is needed."""
+        result, names = summary.result, summary.graph.names
+        is_printed = self.clustering == STANDARD_OUTPUT
+        if self.clustering and self._has_edits and loaded:
+            write_edits(self.clustering, loaded.graph, result.labels)
+        elif self.clustering:
+            write_clustering(
+                self.clustering, names, result, summary.record(), is_printed and self.as_json
+            )
+        if self.certificate and result.certificate:
+            save_certificate(result.certificate, self.certificate)
+        if self.records and loaded and loaded.records:
+            write_records(self.records, loaded.records, names, result.labels)
+        if self.plot and loaded:
+            warn(matrix.plot_matrix(self.plot, loaded.graph, result))
+        if self.review and loaded:
+            write_review(self.review, loaded.graph, result.labels, loaded.scored, summary.framing)
+        text = json.dumps(summary.record()) if self.as_json else self._readable(summary)
+        if not (is_printed and self.as_json):
+            (note if STANDARD_OUTPUT in self._paths else print)(text)
+
+    def _readable(self, summary: Summary) -> str:
+        hints = ["-o FILE to save the clusters"] * (not self.clustering and not self.records)
+        hints += ["--certify to prove how good the result is"] * (
+            summary.result.lower_bound is None
+        )
+        return "\n".join([*summary.lines(), *[f"add {', and '.join(hints)}"] * bool(hints)])
+
+
+def _check_place(path: Path, inputs: Sequence[str | PathLike[str]]) -> None:
+    sources = [os.fstat(0) if str(each) == "-" else Path(each).stat() for each in inputs]
+    folder = path.resolve().parent
+    if path.is_file() and any(os.path.samestat(path.stat(), source) for source in sources):
+        raise ValueError(f"{path} is the input; choose another output file")
+    if folder in [Path(each).resolve() for each in inputs]:
+        raise ValueError(f"{path} lies among the input's parts; choose another folder")
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder; name a file")
+    is_device = path.exists() and not path.is_file()
+    if not is_device and not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise ValueError(f"{path} cannot be written: its folder is missing or read-only")

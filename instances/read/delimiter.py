@@ -1,0 +1,68 @@
+"""What separates the cells of a text."""
+
+import re
+from typing import NamedTuple
+
+from instances.read.rows import BLANKS, SAMPLE_BYTES, Dialect, Row, top_rows, usual_width
+from solvers.api.tables.vocabulary import names_ends
+
+DELIMITERS = "\t;,|"
+_DECIMAL_COMMA = re.compile(rb"(?m)^[^,\s]+ +[^,\s]+ +-?\d+,\d+ *$")
+_FRACTION = re.compile(r"-?\d*\.\d+")
+
+
+class _Split(NamedTuple):
+    delimiter: str
+    rows: list[Row]
+    width: int
+    share: float  # of the lines, that lie in rows of two or more cells
+
+    @classmethod
+    def of(cls, sample: bytes, delimiter: str) -> "_Split":
+        rows = [row for row in top_rows(sample, Dialect(delimiter)) if not row.is_comment]
+        lines = sum(
+            bool(line.strip(b" \t,;|")) and line[:2] not in (b"# ", b"% ")
+            for line in sample.split(b"\n")
+        )
+        split = sum(1 + "".join(row.cells).count("\n") for row in rows if row.width > 1)
+        return cls(delimiter, rows, usual_width(rows), min(1, split / max(1, lines, len(rows))))
+
+    @property
+    def has_one_set_of_ids(self) -> bool:
+        pairs = [row.cells for row in self.rows if row.width > 1]
+        return bool({cells[0] for cells in pairs} & {cells[1] for cells in pairs})
+
+
+def dialect_of(text: bytes) -> Dialect:
+    """The delimiter that splits most rows; else blanks."""
+    sample = text[: text.find(b"\n", SAMPLE_BYTES // 2) + 1 or len(text)]
+    if text[: SAMPLE_BYTES * 8].count(b"\n") < 100:
+        sample = b"\n".join(text.split(b"\n", 20)[:20])
+    found = [each for each in DELIMITERS if each.encode() in sample]
+    if not found:
+        return Dialect(BLANKS)
+    best = max((_Split.of(sample, each) for each in found), key=lambda each: each.share)
+    blanks = _Split.of(sample, BLANKS)
+    rivals = (_Split.of(sample, each) for each in found if each != best.delimiter)
+    for rival in (each for each in rivals if each.share == best.share and each.rows):
+        if names_ends(rival.rows[0].cells) and not names_ends(best.rows[0].cells):
+            best = rival
+    mixes_tabs_and_spaces = best.delimiter == "\t" and blanks.width == best.width
+    has_decimal_commas = best.width == 2 and _DECIMAL_COMMA.search(sample)
+    is_blank_separated = (
+        (best.share < 0.5 and blanks.share >= best.share)
+        or (mixes_tabs_and_spaces and blanks.share > best.share)
+        or (blanks.share >= best.share and (has_decimal_commas or _lies_in_names(best, blanks)))
+    )
+    return Dialect(BLANKS if is_blank_separated else best.delimiter)
+
+
+def _lies_in_names(split: _Split, blanks: _Split) -> bool:
+    """As the bar does in `eco|g1 sty|g1`."""
+    rows = blanks.rows[-max(1, len(blanks.rows) - 1) :]
+    if not rows or split.has_one_set_of_ids or any(row.width != blanks.width for row in rows):
+        return False
+    if not all(split.delimiter in cell[1:-1] for row in rows for cell in row.cells[:2]):
+        return False
+    ends_on_score = any(_FRACTION.fullmatch(row.cells[-1]) for row in split.rows)
+    return blanks.has_one_set_of_ids or (split.delimiter == "|" and not ends_on_score)

@@ -1,0 +1,102 @@
+"""The attributes of a graph's edges, as columns that may hold the score."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from solvers.api.framing import Framing
+from solvers.api.tables import vocabulary as words
+from solvers.api.tables.cells import shown
+from solvers.api.tables.columns import Column, Kind, Table
+from solvers.api.tables.doubts import about_direction
+from solvers.api.tables.listing import Listing, Picks
+from solvers.api.tables.score import (
+    fitting_scores,
+    is_verdict,
+    magnitude_of,
+    named_scores,
+    scores_in,
+)
+from solvers.api.tables.vocabulary import says
+from solvers.runtime.arrays import Ints
+
+_CONVENTION = "weight", "sign"  # In NetworkX and igraph. An edge without one has 1.
+
+
+def by_attribute(edges: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
+    keys = dict.fromkeys(key for values in edges for key in values)
+    return {str(key): [values.get(key) for values in edges] for key in keys}
+
+
+def graph_listing(
+    names: Sequence[Hashable],
+    pairs: Ints,
+    attributes: Mapping[str, list[Any]],
+    picks: Picks,
+    framing: Framing,
+) -> Listing:
+    def place(edge: int) -> str:
+        return "the edge from {!r} to {!r}".format(*(names[end] for end in pairs[edge]))
+
+    if picks.is_call:
+        attributes = _with_defaults(attributes)
+    table = Table([Column(*each) for each in attributes.items()], place=place)
+    everything, score = range(len(attributes)), _choose(table, picks, framing)
+    scores, used, warnings = None, [] if score is None else [score], list[str]()
+    if score is not None:
+        scores = scores_in(table, score, framing)
+        warnings += about_direction(table.header[score], scores, framing, picks)
+        if picks.score is None and (size := magnitude_of(table, score, everything)) is not None:
+            scores, used = scores * table.columns[size].numbers, [score, size]
+    elif missed := [name for k, name in enumerate(table.header) if _is_measured(table.columns[k])]:
+        advice = " or ".join(map(picks.bare, ("weights", "threshold", "at-most")))
+        advice = picks.option("score", missed[0]) if framing.objective else advice
+        warnings.append(f"every edge counts alike, whatever its {shown(missed)}: see {advice}")
+    notes = [
+        f"the score is the edge attribute {' × '.join(shown([table.header[k]]) for k in used)}"
+    ]
+    ignored = [name for k, name in enumerate(table.header) if k not in used and name != "id"]
+    notes = notes * bool(used) + [f"ignored the edge attributes {shown(ignored)}"] * bool(ignored)
+    return Listing(names, pairs, scores, tuple(notes), warnings=tuple(warnings))
+
+
+def _with_defaults(attributes: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    filled = {
+        name: [1 if cell is None else cell for cell in cells]
+        for name, cells in attributes.items()
+        if name in _CONVENTION
+    }
+    return {**attributes, **filled}
+
+
+def _choose(table: Table, picks: Picks, framing: Framing) -> int | None:
+    header, everything = table.header, range(len(table.columns))
+    if picks.score is not None:
+        if picks.score not in header:
+            raise ValueError(
+                f"the edges have no attribute {picks.score!r}, but {shown(header, 20) or 'none'}"
+            )
+        return header.index(picks.score)
+    if picks.is_call and framing.objective and not framing.needs_scores:
+        return next((header.index(name) for name in _CONVENTION if name in header), None)
+    if framing.needs_scores:
+        found = fitting_scores(table, everything, framing)
+        found = [k for k in found if table.columns[k].kind is not Kind.TEXT or len(found) == 1]
+    else:
+        found = named_scores(table, everything, framing)
+    if picks.is_call and not framing.needs_scores:
+        # Without a keyword, an object's other scores are left alone.
+        said = [k for k in found if is_verdict(table.columns[k]) and header[k] != "weight"]
+        said = [k for k in said if not says(header[k], words.SCORE) or header[k] == "sign"]
+        found = said or [k for k in everything if header[k] == "weight"]
+    if len(found) > 1:
+        options = " or ".join(picks.option("score", header[k]) for k in found)
+        raise ValueError(f"it is unclear which edge attribute is the score: pass {options}")
+    if found and not framing.needs_scores and says(header[found[0]], words.DENIAL):
+        return None
+    return found[0] if found else None
+
+
+def _is_measured(column: Column) -> bool:
+    meanings = words.SCORE, words.MEASURE, words.DISTANCE, words.DENIAL, words.VERDICT
+    is_usable = column.is_numeric or column.kind is Kind.YES_NO
+    return any(says(column.name, each) for each in meanings) and is_usable
