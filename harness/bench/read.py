@@ -1,7 +1,12 @@
-"""Loading ten million edges, beside pandas."""
+"""Loading ten million pairs, beside pyarrow and pandas."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+from pyarrow import csv, parquet
 
 from harness.bench.peers import optional
 from harness.bench.tools import Findings, Row, Target, timed
@@ -10,38 +15,69 @@ from instances import read_graph
 from solvers.runtime.seeds import seeded
 
 VERTICES, EDGES = 1_000_000, 10_000_000
+_NUMBERED: dict[str, tuple[str, str, dict[str, object]]] = {
+    "numbers.csv": ("source,target\n", "{},{}\n", {}),
+    "snap.txt": ("# edges\n", "{}\t{}\n", {"sep": "\t", "comment": "#", "header": None}),
+    "pace.gr": (
+        f"p cep {VERTICES} {EDGES}\n",
+        "{} {}\n",
+        {"sep": " ", "skiprows": 1, "header": None},
+    ),
+}
 
 
 def measure(data: Path | None, plot: Path) -> Findings:
-    pairs = seeded(0, "pairs").integers(1, VERTICES + 1, (EDGES, 2)).tolist()
-    kinds: dict[str, tuple[str, str, dict[str, object]]] = {
-        "numbers.csv": ("source,target\n", "{},{}\n", {}),
-        "names.csv": ("source,target\n", "record-{},record-{}\n", {}),
-        "snap.txt": ("# edges\n", "{}\t{}\n", {"sep": "\t", "comment": "#", "header": None}),
-        "pace.gr": (
-            f"p cep {VERTICES} {EDGES}\n",
-            "{} {}\n",
-            {"sep": " ", "skiprows": 1, "header": None},
-        ),
-    }
-    rows = []
     with TemporaryDirectory() as folder:
-        for name, (top, line, options) in kinds.items():
-            note(name)
-            path = Path(folder, name)
-            path.write_text(top + "".join(line.format(*pair) for pair in pairs))
-            rows.append(_row(path, options))
-    worst = max(row["ratio"] for row in rows)
+        texts, numbers = _text_rows(Path(folder)), _number_rows(Path(folder))
+    seconds = {row["file"]: row["seconds"] for row in texts}
+    worst = max(row["ratio"] for row in texts)
     return Findings(
-        f"{EDGES:,} edges load in at most {worst:.2f}× the time of pandas.read_csv",
-        f"Random pairs of {VERTICES:,} vertices; the least of two runs each. Our time includes "
-        "numbering the names and building the sorted neighbour lists.",
-        [Target("worst time / pandas's", worst, "≤", 2)],
-        {"Files": rows},
+        f"{EDGES:,} pairs of text ids load in at most {worst:.2f}× the time in which pyarrow reads and "
+        "numbers them",
+        f"Random pairs of {VERTICES:,} vertices; the least of two runs each. Our time includes choosing "
+        "the columns, numbering the names and building the sorted neighbour lists. pyarrow reads the "
+        "file and dictionary-encodes the two columns of ids together. pandas only reads it.",
+        [
+            Target("text ids: worst time / pyarrow's", worst, "≤", 1.5),
+            Target("Parquet / CSV", seconds["scored.parquet"] / seconds["scored.csv"], "≤", 1),
+            Target("numbers: worst time / pandas's", max(row["ratio"] for row in numbers), "≤", 2),
+        ],
+        {"Text ids": texts, "Numbers": numbers},
     )
 
 
-def _row(path: Path, options: dict[str, object]) -> Row:
-    ours = min(timed(read_graph, path)[1] for _ in range(2))
-    theirs = min(timed(optional("pandas").read_csv, path, **options)[1] for _ in range(2))
-    return {"file": path.name, "seconds": ours, "pandas": theirs, "ratio": ours / theirs}
+def _text_rows(folder: Path) -> list[Row]:
+    rng, names = seeded(0, "pairs"), pa.array([f"record-{k}" for k in range(VERTICES)])
+    ends = {side: names.take(rng.integers(VERTICES, size=EDGES)) for side in ("source", "target")}
+    bare, scored = pa.table(ends), pa.table(ends | {"score": rng.random(EDGES).round(6)})
+    unquoted = csv.WriteOptions(quoting_style="none")
+    csv.write_csv(bare, folder / "names.csv", unquoted)
+    csv.write_csv(bare, folder / "quoted.csv")
+    csv.write_csv(scored, folder / "scored.csv", unquoted)
+    parquet.write_table(scored, folder / "scored.parquet")
+    return [
+        _row(folder / name, 0.5 if "scored" in name else None, "pyarrow", _read_and_number)
+        for name in ("names.csv", "quoted.csv", "scored.csv", "scored.parquet")
+    ]
+
+
+def _read_and_number(path: Path) -> object:
+    table = (csv.read_csv if path.suffix == ".csv" else parquet.read_table)(path)
+    return pa.chunked_array(table["source"].chunks + table["target"].chunks).dictionary_encode()
+
+
+def _number_rows(folder: Path) -> list[Row]:
+    pairs, rows = seeded(0, "pairs").integers(1, VERTICES + 1, (EDGES, 2)).T.tolist(), []
+    for name, (top, line, options) in _NUMBERED.items():
+        (folder / name).write_text(top + "".join(map(line.format, *pairs)))
+        rows.append(
+            _row(folder / name, None, "pandas", partial(optional("pandas").read_csv, **options))
+        )
+    return rows
+
+
+def _row(path: Path, threshold: float | None, peer: str, read: Callable[[Path], object]) -> Row:
+    note(path.name)
+    ours = min(timed(read_graph, path, threshold=threshold)[1] for _ in range(2))
+    theirs = min(timed(read, path)[1] for _ in range(2))
+    return {"file": path.name, "seconds": ours, peer: theirs, "ratio": ours / theirs}

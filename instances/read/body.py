@@ -112,12 +112,10 @@ def _in_bulk(text: bytes, dialect: Dialect, first: Row, layout: Layout) -> Table
         if comments and (has_quotes or any(_may_be_a_pair(row, width, dialect) for row in marked)):
             return None
         body = lines.sub(b"", body) if comments else body
-    if delimiter != BLANKS:
-        arrays = _arrays(body, delimiter, len(first.cells), has_quotes)
-    elif has_quotes:
-        arrays = None if b"\t" in body else _arrays(body, " ", width, True)
+    if delimiter == BLANKS:
+        arrays = _blank_separated(body, width, has_quotes)
     else:
-        arrays = _blank_separated(body, width)
+        arrays = _arrays(body, delimiter, len(first.cells), has_quotes)
     if arrays is None or len(arrays) < width:
         return None
     if any(each.null_count < len(each) for each in (*arrays[: layout.margin], *arrays[width:])):
@@ -136,14 +134,16 @@ def _in_bulk(text: bytes, dialect: Dialect, first: Row, layout: Layout) -> Table
     return Table(columns, layout.has_header, place, notes, layout.warnings)
 
 
-def _blank_separated(body: bytes, width: int) -> Sequence[Any] | None:
+def _blank_separated(body: bytes, width: int, has_quotes: bool) -> Sequence[Any] | None:
     def attempt(data: bytes, delimiter: str) -> Sequence[Any] | None:
-        arrays = _arrays(data, delimiter, width, has_quotes=False)
+        arrays = _arrays(data, delimiter, width, has_quotes)
         return None if arrays is None or any(each.null_count for each in arrays) else arrays
 
     has_tabs = b"\t" in body
     if not (has_tabs and b" " in body) and (arrays := attempt(body, "\t" if has_tabs else " ")):
         return arrays
+    if has_quotes:
+        return None
     body = body.replace(b"\t", b" ")
     while b"  " in body:
         body = body.replace(b"  ", b" ")

@@ -32,6 +32,15 @@ class _Split(NamedTuple):
         pairs = [row.cells for row in self.rows if row.width > 1]
         return bool({cells[0] for cells in pairs} & {cells[1] for cells in pairs})
 
+    @property
+    def plausibility(self) -> tuple[bool, bool]:
+        return any(names_ends(row.cells) for row in self.rows[:1]), self.has_one_set_of_ids
+
+    @property
+    def cuts_quotes(self) -> bool:
+        cells = (cell for row in self.rows if row.width > 1 for cell in row.cells)
+        return any(re.search(r'\s"', cell) and cell.count('"') == 1 for cell in cells)
+
 
 def dialect_of(text: bytes) -> Dialect:
     """The delimiter that splits most rows; else blanks."""
@@ -45,14 +54,16 @@ def dialect_of(text: bytes) -> Dialect:
     blanks = _Split.of(sample, BLANKS)
     rivals = (_Split.of(sample, each) for each in found if each != best.delimiter)
     for rival in (each for each in rivals if each.share == best.share and each.rows):
-        if names_ends(rival.rows[0].cells) and not names_ends(best.rows[0].cells):
-            best = rival
+        best = rival if rival.plausibility > best.plausibility else best
     mixes_tabs_and_spaces = best.delimiter == "\t" and blanks.width == best.width
     has_decimal_commas = best.width == 2 and _DECIMAL_COMMA.search(sample)
     is_blank_separated = (
         (best.share < 0.5 and blanks.share >= best.share)
         or (mixes_tabs_and_spaces and blanks.share > best.share)
-        or (blanks.share >= best.share and (has_decimal_commas or _lies_in_names(best, blanks)))
+        or (
+            blanks.share >= best.share
+            and (has_decimal_commas or best.cuts_quotes or _lies_in_names(best, blanks))
+        )
     )
     return Dialect(BLANKS if is_blank_separated else best.delimiter)
 

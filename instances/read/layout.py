@@ -154,6 +154,10 @@ def _doubts(rows: list[Row], unit: str) -> tuple[str, ...]:
     is_lone = len(below) > 1 and not known & set(first.cells[:2])
     if _numbers_columns(first.cells) and (is_lone or first.width > 2):
         return (f"{unit} {first.line} is read as a pair; if it numbers the columns, pass --header",)
+    has_digit = re.compile(r"\d").search
+    is_unlike = not any(map(has_digit, first.cells)) and all(map(has_digit, known))
+    if is_lone and (is_unlike or 2 * len(known) < len(below)) and all(map(_is_word, first.cells)):
+        return (f"{unit} {first.line} is unlike the others, but is read as a pair: see --header",)
     for row in below[:3]:
         if names_ends(row.cells) and not any(
             character.isdigit() for character in "".join(row.cells)

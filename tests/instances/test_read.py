@@ -1,6 +1,10 @@
+import bz2
 import csv
 import gzip
 import io
+import lzma
+import tracemalloc
+import zipfile
 from contextlib import suppress
 
 import networkx as nx
@@ -13,7 +17,7 @@ from scipy import sparse
 
 from instances import read_graph
 from instances.clusterings import read_clustering, write_clustering, write_edits
-from instances.read import load
+from instances.read import body, load, numbered, unpack
 from instances.read.folder import load_folder
 from instances.read.options import ReadOptions
 from instances.read.parts import read_sharded
@@ -102,6 +106,11 @@ def test_clusterings_round_trip_any_names(tmp_path, pairs, name):
             b"%%MatrixMarket matrix coordinate real general\n",
             b"\x1f\x8b",
             b"\xff\xfe",
+            b"*Vertices 2\n*Edges\n",
+            b"p edge 3 1\ne ",
+            b"graph [",
+            b"PAR1\x15",
+            b"PK\x03\x04",
         ]
     ),
     st.sampled_from(["g", "g.gr", "g.csv", "g.graph", "g.mtx", "g.graphml"]),
@@ -214,15 +223,194 @@ def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
 
 @pytest.mark.parametrize("top", ["p cep 40000 {}\n", "source target\n"])
 @pytest.mark.parametrize("oddity", ["5 6\n", "05  6\n"])
-def test_large_plain_files_take_a_fast_path_to_the_same_graph(read, top, oddity):
+def test_large_files_name_the_line_of_an_error(read, top, oddity):
     lines = [
         f"{u} {v}\n" for u, v in np.random.default_rng(0).integers(1, 40_000, (210_000, 2)).tolist()
     ]
     text = "".join([top.format(len(lines) + 1), *lines, oddity])
-    fast, general = read(text), read(text + "\n")
-    assert (list(fast.names), fast.edges.tolist()) == (list(general.names), general.edges.tolist())
+    fast = read(text)
     assert fast.m == len(
         {frozenset(line.split()) for line in [*lines, oddity] if len(set(line.split())) == 2}
     )
     with pytest.raises(ValueError, match="line 210003"):
         read(text + "7\n")
+
+
+CELLS = [
+    "a",
+    "b",
+    "7",
+    "07",
+    "0.5",
+    "",
+    " a",
+    "b ",
+    '"a"',
+    '" b"',
+    '"x,\n""y"',
+    '"c',
+    "# a",
+    "#b",
+    "é",
+]
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from(",;\t "),
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=1, max_size=3), max_size=3),
+    st.sampled_from(["a{0}b\n", "left{0}right{0}score\nb{0}a{0}1\n", "p cep 7 2\n1 2\n"]),
+    st.integers(2, 3),
+)  # fmt: skip
+def test_pyarrow_reads_what_the_row_reader_reads(
+    tmp_path, monkeypatch, delimiter, rows, top, width
+):
+    lines = (delimiter.join([*row, "7", "1"][:width]) + "\n" for row in rows)
+    (tmp_path / "g").write_text(top.format(delimiter) + "".join(lines))
+
+    def outcome(least):
+        monkeypatch.setattr(body, "WORTH_PYARROW", least)
+        try:
+            loaded = load(tmp_path / "g", ReadOptions(threshold=0.7 if "score" in top else None))
+        except ValueError as error:
+            return str(error)
+        return list(loaded.graph.names), loaded.graph.edges.tolist(), loaded.notes, loaded.warnings
+
+    assert outcome(0) == outcome(10**9)
+
+
+def test_large_lists_of_words_read_like_small_ones(read, monkeypatch):
+    monkeypatch.setattr(numbered, "WORTH_PYARROW", 0)
+    assert read("3 2 1\n2 -1\n1 -1 3 1\n2 1\n", "g.graph").edges.tolist() == [[1, 2]]
+    assert read(" 3\n 4 -1.5\n 2\n", format="cplib").weights.tolist() == [4, -1.5, 2]
+
+
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}<graph>{}</graph></graphml>'
+NODES = '<node id="u"/><node id="v"/><node id="w"/>'
+TWO_SCORES = GRAPHML.format(
+    '<key id="s" attr.name="score"><default>1</default></key>'
+    '<key id="t" for="edge" attr.name="weight"/>',
+    NODES + '<edge source="u" target="v"><data key="t">0</data></edge>'
+    '<edge source="v" target="w"><data key="s">0</data><data key="t">1</data></edge>',
+)
+NAMED = GRAPHML.format(
+    '<key id="k" for="node" attr.name="label"/>',
+    '<node id="n0"><data key="k">u</data></node><node id="n1"><data key="k">v</data></node>'
+    '<edge source="n0" target="n1"/>',
+)
+NESTED = GRAPHML.format(
+    "", f'<node id="x"><graph>{NODES}<edge source="u" target="v" directed="true"/></graph></node>'
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "names", "edges"),
+    [
+        (NESTED, {}, "xuvw", "uv"),
+        (TWO_SCORES, {"score": "score"}, "uvw", "uv"),
+        (TWO_SCORES, {"score": "weight"}, "uvw", "vw"),
+        (NAMED, {"names": "label"}, "uv", "uv"),
+        (
+            'graph [ node [ id 4 label "é" ] node [ id 5 label "v" ] edge [ source 4 target 5 '
+            "value 1e-9 ]\nedge [ source 5 target 4 value 2 ] ]",
+            {"at_most": 1e-5},
+            "év",
+            "év",
+        ),
+        (
+            '*Vertices 4\n1 "u"\n2 "v" 0.1 0.2\n*Arcs\n1 2 1\n*Edges\n2 3 -1\n*Edgeslist\n4 3',
+            {},
+            "uv34",
+            "uv 34",
+        ),
+        ("*vertices 2\n*matrix\n0 1\n1 0\n", {}, "12", "12"),
+        ("c roads\np sp 3 2\na 1 2 5\na 2 3 70\n", {"at_most": 10}, "123", "12"),
+        ("p col 3 1\ne 1 3\ne 3 1\n", {}, "123", "13"),
+        (
+            "%MatrixMarket matrix coordinate unsigned-integer symmetric\n3 3 2\n2 1 1\n3 2 0\n",
+            {},
+            "123",
+            "12",
+        ),
+        (
+            "%%MatrixMarket matrix array real symmetric\n3 3\n1\n0\n0.9\n1\n0\n1\n",
+            {"threshold": 0.5},
+            "123",
+            "13",
+        ),
+        ("3 1 000 0\n\n3\n2\n", {"format": "metis"}, "123", "23"),
+    ],
+)
+def test_graph_formats(read, content, options, names, edges):
+    graph = read(content, **options)
+    assert "".join(map(str, graph.names)) == names
+    assert {frozenset(map(str, pair)) for pair in pairs_of(graph)} == set(
+        map(frozenset, edges.split())
+    )
+
+
+def test_what_a_graph_file_leaves_open_is_said(read):
+    with pytest.raises(ValueError, match="--score score or --score weight"):
+        read(TWO_SCORES)
+    with pytest.warns(UserWarning, match="2 graphs"):
+        read(NESTED.replace("</graphml>", "<graph/></graphml>"))
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ('<?xml version="1.0"?>\n<gexf version="1.2"/>', "GEXF"),
+        ("graph G {\na -- b;\n}", "DOT"),
+        ('{"nodes": [], "links": []}', "JSON"),
+        (b"\xd0\xcf\x11\xe0\xa1", r"\.xls"),
+        (b"\x28\xb5\x2f\xfd\x00", "zstd"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(read, content, kind):
+    with pytest.raises(ValueError, match=kind):
+        read(content)
+
+
+def zipped(data, names=("g.graph",)):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
+        for name in names:
+            file.writestr(name, data)
+    return archive.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+def test_archives_are_unpacked_up_to_the_limit(read, monkeypatch, pack):
+    assert read(pack(b"3 1\n2\n1\n\n"), "g.graph.xz").n == 3
+    with pytest.raises(ValueError, match="damaged or cut short"):
+        read(pack(b"1 2\n" * 50)[:-9])
+    bomb = pack(b"1 2\n" * 2**22)
+    monkeypatch.setattr(unpack, "MAX_BYTES", 2**24 - 1)
+    monkeypatch.setattr(unpack, "_PIECE", 2**16)
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="limit"):
+        read(bomb)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 0.6 * 2**24  # The window of xz alone is half of that.
+
+
+def test_an_archive_or_a_workbook_with_two_tables_is_not_guessed(read, tmp_path):
+    import pandas as pd
+
+    with pytest.raises(ValueError, match=r"'a\.csv', 'b\.csv'"):
+        read(zipped(b"1 2\n", ["a.csv", "README", "b.csv"]))
+    with pd.ExcelWriter(tmp_path / "g.xlsx") as book:
+        for name, size in (("old pairs", 1), ("new", 2)):
+            frame = pd.DataFrame({"from": range(size), "to": 9})
+            frame.to_excel(book, sheet_name=name, index=False, startrow=2, startcol=1)
+    with pytest.raises(ValueError, match="--sheet 'old pairs' or --sheet new"):
+        read_graph(tmp_path / "g.xlsx")
+    assert list(read_graph(tmp_path / "g.xlsx", sheet="new").names) == ["0", "9", "1"]
+
+
+def test_parts_must_agree_on_their_columns(tmp_path):
+    for part, rows in enumerate(["Kim,Lee,1,2\n", "Kim,Kim,3,4\n"]):
+        (tmp_path / f"{part}.csv").write_text("name_l,name_r,id_l,id_r\n" + rows)
+    with pytest.raises(ValueError, match="choose with --columns"):
+        load_folder(tmp_path, ReadOptions())

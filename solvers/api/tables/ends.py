@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.api.tables import vocabulary as words
-from solvers.api.tables.cells import is_missing
+from solvers.api.tables.cells import as_number, is_missing
 from solvers.api.tables.columns import Column, Kind, Table
 from solvers.api.tables.listing import Sourced
-from solvers.api.tables.vocabulary import Evidence, says, twins
+from solvers.api.tables.vocabulary import Evidence, Twins, says, twins
 from solvers.runtime.arrays import Ints
 
 Two = tuple[int, int]
+_SORTS = {Kind.WHOLE: "number", Kind.FRACTION: "number", Kind.DATE: "date", Kind.EMPTY: ""}
 _MOST_COMPARED = 6  # columns whose values are compared with each other
 
 
@@ -38,88 +39,129 @@ def numbered(table: Table, ends: Two) -> Numbered:
     return Numbered(*table.columns[ends[0]].numbered_with(table.columns[ends[1]]))
 
 
-def fitting_ends(table: Table, taken: Sequence[int] = ()) -> list[Two]:
+def fitting_ends(table: Table, taken: Sequence[int], needs_score: bool) -> list[Two]:
     """The readings that fit the names and the values best. One is an answer, and more are a doubt."""
     columns = table.columns
-    present = [k for k, each in enumerate(columns) if each.name or each.kind is not Kind.EMPTY]
-    present = [k for k in present if k not in taken and not _is_named_otherwise(columns[k])]
+    filled = [k for k, each in enumerate(columns) if each.name or each.kind is not Kind.EMPTY]
+    free = [k for k in filled if k not in taken]
+    present = [k for k in free if not _is_named_score(columns[k])]
     if len(present) <= 2:
         return [(present[0], present[1])] if present[1:] else []
-    able = [k for k in present if _may_hold_ids(table, k)]
-    ranked = _by_name(table, present, able)
+    ranked = _by_name(table, present)
     best = max(ranked.values(), default=Evidence.ALIKE)
     if best < Evidence.THINGS:
-        alone = [k for k in able if not any(k in ends for ends in ranked)]
-        found = _by_value(table, alone if ranked else able, [] if ranked else present)
-        if found and best is Evidence.ALIKE and (not ranked or found[0] < min(ranked)):
-            return found
-        if found and (best is Evidence.NAMES or numbered(table, found[0]).is_one_set):
-            ranked |= dict.fromkeys((each for each in found if _are_ids(table, each)), best)
-    leaders = [ends for ends, evidence in ranked.items() if evidence is best]
+        described = {k for ends in ranked for k in ends}
+        rest = [k for k in present if k not in described]
+        found = _by_value(table, rest, needs_score and len(present) == len(free))
+        found = [e for e in found if not ranked or e < min(ranked) or numbered(table, e).is_one_set]
+        ranked = dict(sorted((ranked | dict.fromkeys(found, Evidence.NAMES)).items()))
+        best = max(ranked.values(), default=best)
+    leaders = [ends for ends, evidence in ranked.items() if evidence == best]
     first = next((ends for ends in ranked if ranked[ends] >= min(best, Evidence.NAMES)), None)
     return _unrivalled(table, leaders, first) if first else []
 
 
-def _is_named_otherwise(column: Column) -> bool:
-    name = words.spoken(column.name)
-    is_score = says(name, words.SCORE) or says(name, words.DISTANCE)
-    return is_score and not says(name, words.ID) and column.kind is not Kind.TEXT
+def _is_named_score(column: Column) -> bool:
+    is_score = says(column.name, words.SCORE) or says(column.name, words.DISTANCE)
+    return is_score and not says(column.name, words.ID) and column.kind is not Kind.TEXT
 
 
-def _may_hold_ids(table: Table, index: int) -> bool:
-    column = table.columns[index]
-    if column.kind not in (Kind.WHOLE, Kind.TEXT) or says(column.name, words.DATE):
-        return False
-    if column.is_numeric and says(column.name, words.MEASURE):
-        return False
-    is_index = table.has_header and not column.name and index == 0 and table.header[1] != ""
-    return not ((is_index or says(column.name, words.COUNTER)) and column.is_distinct)
-
-
-def _by_name(table: Table, present: list[int], able: list[int]) -> dict[Two, Evidence]:
-    """In the order of the columns. Dates and fractions can be twins too, but are no ends."""
+def _by_name(table: Table, present: list[int]) -> dict[Two, Evidence]:
+    """In the order of the columns. Bare marks, as in a and b, are left to the values."""
     ranked: dict[Two, Evidence] = {}
-    if table.has_header and able[:2] == [0, 1] and table.header[:2] == ("", ""):
+    if table.has_header and table.header[:2] == ("", "") and present[:2] == [0, 1]:
         ranked[0, 1] = Evidence.THINGS  # The two levels of a frame's index.
     for each in twins(table.header):
-        ends = each.first, each.second
+        ends, evidence = (each.first, each.second), each.evidence
         kinds = {table.columns[k].kind for k in ends}
-        is_sure = each.evidence >= Evidence.THINGS and Kind.DATE not in kinds
-        if not words.ORIGIN.search(each.stem) and set(ends) <= set(present if is_sure else able):
-            ranked[ends if each.is_telling else (min(ends), max(ends))] = each.evidence
-    ids = [k for k in able if says(table.header[k], words.ID) and not any(k in e for e in ranked)]
-    if len(ids) == 2 and _are_ids(table, (ids[0], ids[1])):
-        ranked[ids[0], ids[1]] = Evidence.NAMES
+        if words.ORIGIN.search(each.stem) or not set(ends) <= set(present) or _is_bare(each):
+            continue
+        if evidence < Evidence.THINGS and Kind.FRACTION in kinds:
+            continue
+        ends = ends if each.is_telling else (min(ends), max(ends))
+        ranked[ends] = min(evidence, Evidence.NAMES) if Kind.DATE in kinds else evidence
     return ranked
 
 
-def _are_ids(table: Table, ends: Two) -> bool:
-    return all(says(table.header[k], words.ID) for k in ends) or numbered(table, ends).is_one_set
+def _is_bare(named: Twins) -> bool:
+    return named.evidence is Evidence.ALIKE and named.stem in ("", "v", "x", "var", "col", "column")
 
 
-def _by_value(table: Table, able: list[int], present: list[int]) -> list[Two]:
-    """With `present`, the first two columns are the default where values cannot tell."""
-    columns = table.columns
-    if len(present) == 3 and columns[present[2]].is_numeric and _lead(table, present, able):
-        return [(present[0], present[1])]
-    varied = [k for k in able if not (columns[k].holds_signs and len(able) > 2 and k > able[1])]
-    if len(varied) <= 2:
-        return [(varied[0], varied[1])] if varied[1:] else []
-    candidates = list(combinations(varied[:_MOST_COMPARED], 2))
-    sharing = [ends for ends in candidates if numbered(table, ends).is_one_set]
-    first = candidates[0]
-    if first in sharing and not columns[first[0]].is_distinct and table.has_header:
-        return [first]
-    alike = [(u, v) for u, v in candidates if _shapes(columns[u]) & _shapes(columns[v])]
-    return sharing or alike or candidates
+def _by_value(table: Table, present: list[int], needs_score: bool) -> list[Two]:
+    """The first two columns that may hold ids, unless others do so more plainly."""
+    columns, bare = table.columns, [each[:2] for each in twins(table.header) if _is_bare(each)]
+    present = present[:_MOST_COMPARED]
+
+    def is_possible(ends: Two) -> bool:
+        first, second = (_SORTS.get(columns[k].kind, "text") for k in ends)
+        has_score = any(columns[k].is_numeric for k in present if k not in ends)
+        is_alike = first == second or (ends == (0, 1) and len(columns) == 3 and has_score)
+        return (has_score or not needs_score) and (is_alike or numbered(table, ends).is_one_set)
+
+    def is_backed(ends: Two) -> bool:
+        are_ids = all(says(columns[k].name, words.ID) for k in ends)
+        return ends in bare or are_ids or numbered(table, ends).is_one_set
+
+    possible = [ends for ends in combinations(present, 2) if is_possible(ends)]
+    likely = [k for k in present if _may_hold_ids(table, k, is_first=k <= present[0])]
+    pool = [ends for ends in possible if set(ends) <= set(likely)]
+    odd = [
+        (u, v) for u, v in possible if v == u + 1 and not {u, v} & set(likely) and is_backed((u, v))
+    ]
+    if not pool:  # Ids may look like dates or fractions.
+        spare = [(u, v) for u, v in possible if v == u + 1 and (u or not _is_index(table))]
+        return odd[:1] or spare[:1]
+    pool += [ends for ends in odd if ends < pool[0]]
+    lead, backed = pool[0], list(filter(is_backed, pool))
+    leads = all(_is_bookkeeping(table, k) for k in present if k < lead[1] and k != lead[0])
+    is_usual = lead in bare or (len(present) == 3 and (needs_score or not table.has_header))
+    is_unopposed = lead in backed or not backed or not table.has_header
+    if (
+        leads
+        and lead == min(pool)
+        and (is_usual or (is_unopposed and not _rises(columns[lead[0]])))
+    ):
+        return [lead]
+    beside = [(u, v) for u, v in pool if v == u + 1 and not columns[u].counts_rows]
+    found = sorted({*backed, *(ends for ends in beside if _are_built_alike(table, ends))})
+    return found or (pool if pool[1:] or leads else list(dict.fromkeys([possible[0], lead])))
 
 
-def _lead(table: Table, present: list[int], able: list[int]) -> bool:
-    """Whether nothing speaks against reading three columns as end, end and score."""
-    first, second, third = (table.columns[k] for k in present)
-    if present[1] in able and present[2] in able and second.kind is third.kind:
-        return present[0] in able
-    return first.kind is second.kind or present[:2] == able[:2]
+def _may_hold_ids(table: Table, index: int, is_first: bool) -> bool:
+    column = table.columns[index]
+    if column.kind in (Kind.EMPTY, Kind.FRACTION) or _is_bookkeeping(table, index):
+        return False
+    if column.kind is Kind.YES_NO:
+        return all(len(text) == 1 for text in column.sample)
+    is_score = column.holds_signs and index > 1 and column.numbers.min() < 1
+    return not is_score and (is_first or not column.is_constant)
+
+
+def _is_bookkeeping(table: Table, index: int) -> bool:
+    """A row counter, a date, a rule's number or a measure."""
+    column = table.columns[index]
+    if column.kind is Kind.DATE or any(
+        says(column.name, each) for each in (words.DATE, words.RULE, words.REMARK)
+    ):
+        return True
+    is_index = index == 0 and _is_index(table)
+    is_counter = (is_index or says(column.name, words.COUNTER)) and column.is_distinct
+    return is_counter or (column.is_numeric and says(column.name, words.MEASURE))
+
+
+def _is_index(table: Table) -> bool:
+    return table.has_header and not table.header[0].strip("#")
+
+
+def _rises(column: Column) -> bool:
+    """As the ids of the rows would."""
+    if column.kind is not Kind.WHOLE:
+        return words.spoken(column.name) in ("id", "key") and column.is_distinct
+    return bool((np.diff(list(map(as_number, column.sample))) > 0).all())
+
+
+def _are_built_alike(table: Table, ends: Two) -> bool:
+    return bool(_shapes(table.columns[ends[0]]) & _shapes(table.columns[ends[1]]))
 
 
 def _shapes(column: Column) -> set[str]:

@@ -107,7 +107,7 @@ def looks_like_distances(matrix: Any) -> bool:
     if not isinstance(matrix, np.ndarray) or matrix.dtype.kind not in "iuf" or len(matrix) < 3:
         return False
     near_zero = abs(matrix) <= 1e-6 * matrix.max()
-    is_graded = matrix.min() > -1e-6 and matrix[~near_zero].min(initial=np.inf) < matrix.max()
+    is_graded = matrix.min() > -1e-6 and (matrix[~near_zero] < matrix.max()).any()
     return bool(is_graded and np.diag(near_zero).all() and near_zero.sum() < matrix.size * 0.6)
 
 

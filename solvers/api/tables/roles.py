@@ -95,7 +95,7 @@ def _picked_sources(table: Table, picks: Picks) -> Two | None:
 def _fitting_roles(table: Table, picks: Picks, framing: Framing) -> Roles:
     named = [column_called(table, picks.score)] if picks.score else []
     picked, readings = _picked_sources(table, picks), []
-    for ends in fitting_ends(table, [*named, *(picked or ())]):
+    for ends in fitting_ends(table, [*named, *(picked or ())], framing.needs_scores and not named):
         sources = picked or (None if picks.bipartite else fitting_sources(table, ends))
         others = [k for k in range(len(table.columns)) if k not in (*ends, *(sources or ()))]
         scores = named or fitting_scores(table, others, framing)
@@ -119,7 +119,9 @@ def _choice(table: Table, readings: Sequence[Roles], picks: Picks, framing: Fram
     usable = [
         r for r in readings if r.score is None or table.columns[r.score].kind is not Kind.TEXT
     ]
-    if not framing.needs_scores:
+    if framing.needs_scores:
+        usable = [each for each in usable if each.score is not None]
+    else:
         usable += dict.fromkeys(r._replace(score=None) for r in readings if r.score is not None)
     options = [_advice(table, each, picks, framing) for each in usable or readings]
     what = "the score" if len({each.ends for each in readings}) == 1 else "the two ends"

@@ -90,9 +90,13 @@ def _is_beside_the_point(table: Table, index: int) -> bool:
     column = table.columns[index]
     if column.kind in (Kind.EMPTY, Kind.DATE) or column.sample[:1] == ["{}"]:
         return True
+    if column.kind is Kind.TEXT and says(column.name, words.REMARK):
+        return True
     if column.kind is Kind.YES_NO:
         return says(column.name, words.BOOKKEEPING)
-    if any(says(column.name, each) for each in (words.DATE, words.COUNTER, words.BOOKKEEPING)):
+    if says(column.name, words.COUNTER) and (index == 0 or words.spoken(column.name) != "n"):
+        return True
+    if any(says(column.name, each) for each in (words.DATE, words.BOOKKEEPING)):
         return column.kind is not Kind.FRACTION or says(column.name, words.DATE)
     if index == 0 and (column.counts_rows or (table.has_header and not column.name)):
         return True

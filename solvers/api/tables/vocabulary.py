@@ -20,7 +20,8 @@ SCORE = re.compile(
     r"score|weight|simil|probab|confiden|^(sim|value|pident)$|\b(proba?|conf|sign|signed|ratings?)\b"
 )
 MEASURE = _any_word(
-    "sim|cos|cosine|jaccard|jaro|dice|corr|correlation|identity|ani|overlap|ratio|strength|count|bits"
+    "sim|cos|cosine|jaccard|jaro|dice|corr|correlation|identity|ani|overlap|ratio|strength|count|bits|"
+    "shared"
 )
 DISTANCE = re.compile(
     r"distanc|dissimil|diverg|\b(dist|levenshtein|hamming|euclidean|rmsd|snps?|fdr|padj|expect|"
@@ -37,11 +38,15 @@ DENIAL = _any_word(
 )
 DATE = re.compile(r"\b(date|datetime|timestamp|year|created|updated)\b|^(time|ts|day|when)$| at$")
 COUNTER = _whole(
-    r"unnamed \d+|index level 0|index|idx|suid|n[or]|rn|"
+    r"unnamed \d+|index level 0|index|suid|n[or]?|rn|"
     r"(row|line|pair|edge|comparison)( ?(id|n[or]?|num|number|index|idx|key|names?))?"
 )
-BOOKKEEPING = re.compile(r"\b(rule|block|blocking|pass|batch|fold|id|key|uuid)\b|^(gamma|bf|tf) ")
-ID = _any_word(r"\w*id|ids|idx|index|key|node|vertex|record|rec|accession")
+RULE = re.compile(r"\b(rule|block|blocking|pass|batch|fold|match key)\b|^(gamma|bf|tf) ")
+BOOKKEEPING = re.compile(rf"{RULE.pattern}|\b(id|key|uuid)\b")
+REMARK = _whole("(note|comment|remark|description|url)s?")
+ID = _any_word(
+    r"[lrqs]?id|u?uid|\w+(seq|node|user|record)id|ids|idx|index|key|node|vertex|record|rec|accession"
+)
 GROUP = _any_word("cluster|group|block|component")
 ORIGIN = _whole("(source |data )?(source|dataset|table|database|db|system|origin|file)( name| id)?")
 _PURE_ID = _whole(
@@ -115,8 +120,12 @@ def twins(header: Sequence[str]) -> Iterator[Twins]:
                     is_weak = not stem and (sides in _MARKS or sides == ("start", "end"))
                     evidence = Evidence.ALIKE if is_weak else _evidence(stem)
                     yield Twins(first, second, stem, is_telling, evidence)
-            elif other[:-1] == own and other[-1] in _SECOND:
+            elif other[:-1] == own and other[-1] in _SECOND and not _has_twin(other, names):
                 yield Twins(first, second, stem, False, min(_evidence(stem), Evidence.THINGS))
+
+
+def _has_twin(name: list[str], names: list[list[str]]) -> bool:
+    return any(other[:-1] == name[:-1] and other != name for other in names)
 
 
 def _evidence(stem: str) -> Evidence:
