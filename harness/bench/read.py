@@ -32,11 +32,11 @@ def measure(data: Path | None, plot: Path) -> Findings:
     seconds = {row["file"]: row["seconds"] for row in texts}
     worst = max(row["ratio"] for row in texts)
     return Findings(
-        f"{EDGES:,} pairs of text ids load in at most {worst:.2f}× the time in which pyarrow reads and "
-        "numbers them",
-        f"Random pairs of {VERTICES:,} vertices; the least of two runs each. Our time includes choosing "
-        "the columns, numbering the names and building the sorted neighbour lists. pyarrow reads the "
-        "file and dictionary-encodes the two columns of ids together. pandas only reads it.",
+        f"{EDGES:,} pairs of text ids load in at most {worst:.2f}× the time in which pyarrow reads "
+        "and numbers them",
+        f"Random pairs of {VERTICES:,} vertices; the least of two runs each. Our time includes "
+        "choosing the columns, numbering the names and building the sorted neighbour lists. pyarrow "
+        "reads the file and dictionary-encodes the two columns of ids together. pandas only reads it.",
         [
             Target("text ids: worst time / pyarrow's", worst, "≤", 1.5),
             Target("Parquet / CSV", seconds["scored.parquet"] / seconds["scored.csv"], "≤", 1),

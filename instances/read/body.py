@@ -5,10 +5,9 @@ import re
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice
-from typing import Any
 
 from instances.read.layout import Layout
 from instances.read.rows import BLANKS, Dialect, Row, rows_in
@@ -18,13 +17,12 @@ from solvers.api.tables.columns import Column, Table
 from solvers.api.tables.vocabulary import names_ends
 
 WORTH_PYARROW = 1 << 17  # bytes; for fewer, importing it takes longer than reading them
-_BLOCK_BYTES = 1 << 22
 
 
 def read_body(text: bytes, dialect: Dialect, first: Row | None, layout: Layout) -> Table:
     """From the row `first` on."""
     offset = first.offset if first else len(text)
-    if first and len(text) - offset > WORTH_PYARROW:
+    if first and not first.is_comment and len(text) - offset > WORTH_PYARROW:
         table = _in_bulk(text, dialect, first, layout)
         if table is not None:
             return table
@@ -101,106 +99,33 @@ def _is_data(row: Row, known: Counter[str], dialect: Dialect) -> tuple[bool, boo
 
 def _in_bulk(text: bytes, dialect: Dialect, first: Row, layout: Layout) -> Table | None:
     """None where the rows are not regular, or something else needs a closer look."""
-    body, comments, width = text[first.offset :], list[bytes](), len(layout.names) + layout.margin
-    has_quotes, delimiter = b'"' in body, dialect.delimiter
-    if first.is_comment:
-        return None
-    if any(mark in body for mark in dialect.marks):
-        lines = re.compile(rb"\n" + dialect.comment.pattern)
-        comments = lines.findall(body)
-        marked = rows_in(b"".join(comments), dialect)
-        if comments and (has_quotes or any(_may_be_a_pair(row, width, dialect) for row in marked)):
-            return None
-        body = lines.sub(b"", body) if comments else body
-    if delimiter == BLANKS:
-        arrays = _blank_separated(body, width, has_quotes)
-    else:
-        arrays = _arrays(body, delimiter, len(first.cells), has_quotes)
-    if arrays is None or len(arrays) < width:
-        return None
-    if any(each.null_count < len(each) for each in (*arrays[: layout.margin], *arrays[width:])):
-        return None
-
+    from instances.read.bulk import digit_columns, text_arrays
     from solvers.api.tables.arrow import ArrowColumn
 
     def place(row: int) -> str:
-        if body.count(b"\n") - body.endswith(b"\n") + 1 == len(arrays[0]) and not comments:
+        if text.count(b"\n", first.offset, -1) + 1 == len(columns[0]):
             return f"line {first.line + row}"
         data = (each for each in rows_in(text, dialect, first.offset) if not each.is_comment)
         return f"line {next(islice(data, row, None)).line}"
 
+    columns = digit_columns(text, first.offset, dialect.delimiter, layout.names) or []
+    if columns:
+        return Table(columns, layout.has_header, place, layout.notes, layout.warnings)
+    body, comments, width = text[first.offset :], list[bytes](), len(layout.names) + layout.margin
+    if any(mark in body for mark in dialect.marks):
+        lines = re.compile(rb"\n" + dialect.comment.pattern)
+        comments = lines.findall(body)
+        marked = rows_in(b"".join(comments), dialect)
+        if comments and (
+            b'"' in body or any(_may_be_a_pair(row, width, dialect) for row in marked)
+        ):
+            return None
+        body = lines.sub(b"", body) if comments else body
+    arrays = text_arrays(body, dialect.delimiter, len(first.cells))
+    if arrays is None or len(arrays) < width:
+        return None
+    if any(each.null_count < len(each) for each in (*arrays[: layout.margin], *arrays[width:])):
+        return None
     columns = list(map(ArrowColumn.of, layout.names, arrays[layout.margin : width]))
     notes = layout.notes + told(len(comments), "comment", "skipped")
     return Table(columns, layout.has_header, place, notes, layout.warnings)
-
-
-def _blank_separated(body: bytes, width: int, has_quotes: bool) -> Sequence[Any] | None:
-    def attempt(data: bytes, delimiter: str) -> Sequence[Any] | None:
-        arrays = _arrays(data, delimiter, width, has_quotes)
-        return None if arrays is None or any(each.null_count for each in arrays) else arrays
-
-    has_tabs = b"\t" in body
-    if not (has_tabs and b" " in body) and (arrays := attempt(body, "\t" if has_tabs else " ")):
-        return arrays
-    if has_quotes:
-        return None
-    body = body.replace(b"\t", b" ")
-    while b"  " in body:
-        body = body.replace(b"  ", b" ")
-    return attempt(body.replace(b" \n", b"\n").replace(b"\n ", b"\n").strip(b" "), " ")
-
-
-def _arrays(body: bytes, delimiter: str, width: int, has_quotes: bool) -> Sequence[Any] | None:
-    """An empty cell is null, and no row is all empty."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-    from pyarrow import csv
-
-    if has_quotes and not _has_plain_quotes(body, delimiter):
-        return None
-    if not has_quotes and delimiter != " " and any(b in body for b in {32, 9} - {ord(delimiter)}):
-        body = _without_padding(body, delimiter)
-    names = list(map(str, range(width)))
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(body),
-            csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-            csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes),
-            csv.ConvertOptions(
-                check_utf8=False,
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-            ),
-        )
-    except pa.ArrowInvalid:
-        return None
-    if all(each.null_count for each in table.columns):
-        filled = pc.is_valid(table.column(0))
-        for each in table.columns[1:]:
-            filled = pc.or_(filled, pc.is_valid(each))
-        table = table.filter(filled)
-    return table.columns
-
-
-def _without_padding(body: bytes, delimiter: str) -> bytes:
-    blanks = [blank for blank in (b" ", b"\t") if blank != delimiter.encode() and blank in body]
-    stops, size = (delimiter.encode(), b"\n"), -1
-    pads = [(pad, stop) for b in blanks for stop in stops for pad in (b + stop, stop + b)]
-    while size != len(body):
-        size = len(body)
-        for pad, stop in pads:
-            body = body.replace(pad, stop)
-    return body.strip(b"".join(blanks))
-
-
-def _has_plain_quotes(body: bytes, delimiter: str) -> bool:
-    """pyarrow keeps blanks around a field, and lets an open quote swallow the rest of the file."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    stop = re.escape(delimiter).replace("\\\t", "\t").replace("\\ ", " ")
-    field = rf'("([^"]|"")*"|[^" \t\n{stop}]([^\n{stop}]*[^ \t\n{stop}])?|)'
-    offsets = pa.py_buffer(array("q", [0, len(body)]))
-    whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, offsets, pa.py_buffer(body)])
-    return bool(pc.match_substring_regex(whole, rf"^({field}[\n{stop}])*{field}$")[0].as_py())

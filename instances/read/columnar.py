@@ -31,7 +31,8 @@ def read_parquet(data: bytes) -> Table:
             return pa.chunked_array([first.column(index)])
         rows = _BATCH_BYTES * first.num_rows // max(first.column(index).nbytes, 8 * first.num_rows)
         with _reading("Parquet"):
-            batches = file.iter_batches(max(1, min(rows, 1 << 20)), columns=[schema.names[index]])
+            own = parquet.ParquetFile(pa.BufferReader(data), metadata=meta)  # for this thread
+            batches = own.iter_batches(max(1, min(rows, 1 << 20)), columns=[schema.names[index]])
             return pa.chunked_array([batch.column(0) for batch in _limited(batches)])
 
     return _table(schema, first.columns, meta.num_rows, load)

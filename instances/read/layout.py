@@ -85,7 +85,11 @@ def _lacks_a_corner(first: Sequence[str], below: Cells, width: int) -> bool:
         return False
     if list(first[: len(labels)]) == labels[: len(first)]:
         return True
-    is_header = names_ends(first) or _heads_values(first, [cells[1:] for cells in below])
+    is_counted = labels == [str(k + 1) for k in range(len(labels))] and all(map(_is_word, first))
+    is_counted = is_counted and not any(_is_number(cell) for cells in below for cell in cells[1:3])
+    is_header = (
+        is_counted or names_ends(first) or _heads_values(first, [cells[1:] for cells in below])
+    )
     last = [cells[2] for cells in below if len(cells) > 2]
     is_shifted = width > 3 or not any(as_number(cell) % 1 > 0 for cell in last)
     return is_header and is_shifted and all(map(str.isdigit, labels))
@@ -100,7 +104,8 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return not (_is_number(cell) or is_date(cell) or NO_VALUE.fullmatch(cell))
+    is_amount = re.fullmatch(r"[-+$€£]?\d[\d.,\s]*[%€]?", cell)
+    return not (_is_number(cell) or is_amount or is_date(cell) or NO_VALUE.fullmatch(cell))
 
 
 def _heads_values(first: Sequence[str], below: Cells) -> bool:
@@ -122,6 +127,8 @@ def _is_header(first: Sequence[str], below: Cells) -> bool | None:
     """None if nothing tells."""
     if _heads_values(first, below) or _heads_a_matrix(first, below):
         return True
+    if len(first) > 2 and first[-1] == "0" and _is_header(first[:-1], below) and names_ends(first):
+        return True  # pandas calls a column of values 0.
     if below and len(first) > 2 and not first[0] and all(row[0] for row in below):
         return True  # Row names have no name.
     if _numbers_columns(first) and below:

@@ -1,5 +1,6 @@
 """From a file's content to its table, or to the pairs that it lists."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import replace
 
@@ -85,7 +86,7 @@ def text_listing(text: bytes, options: ReadOptions) -> Listing:
     if is_bipartite(text) and not options.bipartite:
         listing = text_listing(text, replace(options, bipartite=True))
         return listing._replace(notes=("the first line says that it is bipartite", *listing.notes))
-    if has_attribute_dicts(text) and options.columns is None and b"{'" in text:
+    if has_attribute_dicts(text) and options.columns is None and re.search(rb"\{['\"]", text):
         table, attributes = attribute_table(text)
         ends = numbered_ends(table, (0, 1))
         pairs, names = with_sides(ends) if options.bipartite else ends

@@ -21,7 +21,7 @@ _BLAST = (
 _BLAST_FIELDS = {"% identity": "pident", "evalue": "evalue", "bit score": "bitscore"}
 _KONECT = "from", "to", "weight", "timestamp"
 _CYTOSCAPES_OWN = "suid", "name", "shared name", "selected", "shared interaction"
-_WITH_DICT = re.compile(rb"(?m)^[^#\n][^\n]*[ \t,;]\{(?:'[^\n]*': [^\n]*)?\} *$")
+_WITH_DICT = re.compile(rb"(?m)^[^#\n][^\n]*[ \t,;]\{(?:['\"][^\n]*['\"]: [^\n]*)?\} *$")
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)|\bnp\.(True|False)_")
 
 
@@ -82,7 +82,7 @@ def attribute_table(text: bytes) -> tuple[Table, dict[str, list[Any]]]:
         if not line.strip() or (line.startswith("#") and not line.rstrip().endswith("}")):
             comments += bool(line.strip())
             continue
-        found = re.fullmatch(r"(.*?)([ \t,;])(\{(?:'.*)?\}) *", line)
+        found = re.fullmatch(r"(.*?)([ \t,;])(\{(?:['\"].*)?\}) *", line)
         cells = found[1].split(found[2]) if found else []
         values = _literal(found[3]) if found else None
         if len(cells) != 2 or not isinstance(values, dict):

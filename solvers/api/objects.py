@@ -13,7 +13,7 @@ from solvers.api.tables.attributes import by_attribute, graph_listing
 from solvers.api.tables.columns import Column, Table
 from solvers.api.tables.ends import Numbered, with_sides
 from solvers.api.tables.listing import Listing, Picks
-from solvers.api.tables.matrix import distinct, matrix_listing
+from solvers.api.tables.matrix import distinct, lists_pairs, matrix_listing
 from solvers.api.tables.roles import table_listing
 from solvers.api.tables.score import scores_in
 
@@ -118,7 +118,7 @@ def _is_matrix(frame: Any, framing: Framing, picks: Picks) -> bool:
         return False
     if labels != list(range(len(labels))) or len(labels) not in (2, 3):
         return True
-    return len(labels) == 3 and not _lists_scored_pairs(frame.to_numpy())
+    return len(labels) == 3 and not lists_pairs(frame.to_numpy())
 
 
 def _holds_pairs(array: Any, framing: Framing) -> bool:
@@ -128,16 +128,7 @@ def _holds_pairs(array: Any, framing: Framing) -> bool:
         return False
     if len(array) != array.shape[1] or array.dtype.kind not in "biuf":
         return True
-    return not np.isin(array, (0, 1)).all() if is_plain else _lists_scored_pairs(array)
-
-
-def _lists_scored_pairs(array: Any) -> bool:
-    if array.dtype.kind not in "biuf":
-        return True
-    ids = array[:, :2]
-    are_ids = (ids % 1 == 0).all() and (ids >= 0).all() and not np.isin(ids, (0, 1)).all()
-    is_adjacency = (array == array.T).all() or (len(array) == 3 and not np.diag(array).any())
-    return bool(are_ids and (ids[:, 0] != ids[:, 1]).all() and not is_adjacency)
+    return not np.isin(array, (0, 1)).all() if is_plain else lists_pairs(array)
 
 
 def _with_whole_ids(array: Any) -> list[Any]:

@@ -259,7 +259,7 @@ CELLS = [
 @given(
     st.sampled_from(",;\t "),
     st.lists(st.lists(st.sampled_from(CELLS), min_size=1, max_size=3), max_size=3),
-    st.sampled_from(["a{0}b\n", "left{0}right{0}score\nb{0}a{0}1\n", "p cep 7 2\n1 2\n"]),
+    st.sampled_from(["a{0}b\n", "1{0}2\n", "left{0}right{0}score\nb{0}a{0}1\n", "p cep 7 2\n1 2\n"]),
     st.integers(2, 3),
 )  # fmt: skip
 def test_pyarrow_reads_what_the_row_reader_reads(

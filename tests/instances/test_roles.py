@@ -51,6 +51,9 @@ HEADED = [
 FILES_ONLY = [
     (",,surname,born,total_score\n1,0,0.9,1,1.9\n3,2,0.2,0,0.2\n", CUT, "1-0"),
     (",,0\n1,0,0.9\n3,2,0.2\n", CUT, "1-0"),
+    ("level_0,level_1,0\n1,0,0.9\n3,2,0.2\n", CUT, "1-0"),
+    ("rec_id,rec_id,0\nu,v,0.9\nv,w,0.2\n", CUT, "u-v"),
+    (",0,1,2\n0,5,6,0.9\n1,6,7,0.2\n2,7,8,0.1\n", CUT, "5-6"),
     ("0,1\nu,v\nv,w\n", {}, "u-v v-w"),
     ("0,1,2\n5,6,0.9\n6,7,0.2\n", CUT, "5-6"),
     ("0,1\n1,2\n", {}, "0-1 1-2"),
@@ -133,6 +136,7 @@ def test_frames_and_parquet_agree_with_text(read, tmp_path, text, options, expec
         ("from,to\nu,NULL\nv,NULL\n", {}, "missing name"),
         ("from,to\n2e+05,7\n7,200000\n", {}, "rewritten"),
         ("from,to\n007,8\n8,7\n", {}, "look alike"),
+        ("cluster,record\n1,u\n1,v\n", {}, "ids of one set"),
         ("u,0.9\nv,0.8\n", {}, "ids of one set"),
         ("left,right,score\nu,v,1\n# 9 Main St,v,1\n", {}, "line 3.*read as a pair"),
         ("left,right\nu,v\n# checked, twice\n", {}, "line 3.*skipped"),
@@ -181,6 +185,7 @@ def test_each_reading_is_offered_and_its_option_gives_it(cli, text, options, out
     [
         ("left,right,score\nu,v,0.9\nv,w,\n", "line 3 has no score"),
         ("left,right,kind\nu,v,friend\nv,w,foe\n", "yes and no; if every row is an edge"),
+        (",x,y,z\nu,1,0,1\nv,0,1,1\n", "different labels"),
         ("id,score\nu,0.9\n", "no two columns"),
         ("left;right;score\nu;v;0,5\nv;w;1.234\n", "line 3.*thousands point"),
         (",u,v\nu,1,0.5x\nv,0.5,1\n", "line 2: the entry '0.5x'"),

@@ -22,18 +22,20 @@ class ArrowColumn(Column):
 
     def __init__(self, name: str, first: Any, height: int, load: Callable[[], Any]) -> None:
         super().__init__(name, first)
-        self._height, self._load = height, load
+        self._height, self._load, self._array = height, load, None
 
     @classmethod
     def of(cls, name: str, cells: Any) -> "ArrowColumn":
         return cls(name, cells[:SAMPLED_ROWS], len(cells), lambda: cells)
 
-    @cached_property
+    @property
     def array(self) -> Any:
-        array = self._load()
-        kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
-        is_text = pa.types.is_string_view(kind) or pa.types.is_large_string(kind)
-        return array.cast(pa.string() if is_text else kind)
+        if self._array is None:  # Before Python 3.12, cached_property would keep threads waiting.
+            array = self._load()
+            kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
+            is_text = pa.types.is_string_view(kind) or pa.types.is_large_string(kind)
+            self._array = array.cast(pa.string() if is_text else kind)
+        return self._array
 
     def __len__(self) -> int:
         return self._height
@@ -51,16 +53,14 @@ class ArrowColumn(Column):
         return codes, distinct.to_pylist()
 
     def numbered_with(self, other: Column) -> tuple[Ints, Sequence[Hashable]]:
-        if not (isinstance(other, ArrowColumn) and self._holds_ids and other._holds_ids):
-            return super().numbered_with(other)
-        if self._is_text != other._is_text:
+        if not isinstance(other, ArrowColumn):
             return super().numbered_with(other)
         first, second = both(self._small_ids, other._small_ids, Deadline())
-        if first is not None and second is not None:
+        if first is not None and second is not None and self._is_text == other._is_text:
             pairs = np.column_stack([first, second])
             ids = _renumber(pairs.reshape(-1), int(pairs.max()) + 1)
             return pairs, NumberNames(ids) if self._is_text else ids.tolist()
-        if self.array.type != other.array.type:
+        if not self._holds_ids or self.array.type != other.array.type:
             return super().numbered_with(other)
         (first, own), (second, others) = both(
             partial(_encoded, self.array), partial(_encoded, other.array), Deadline()
@@ -98,7 +98,7 @@ class ArrowColumn(Column):
     def _small_ids(self) -> Ints | None:
         """Plain numbers, not much larger than the table, can index an array instead of a hash."""
         array = self.array
-        if array.null_count:
+        if array.null_count or not self._holds_ids:
             return None
         if self._is_text:
             if (
@@ -113,7 +113,30 @@ class ArrowColumn(Column):
             ids = _numpy(array.cast(pa.int32()), np.int32)
         except pa.ArrowInvalid:
             return None
-        return ids if 0 <= ids.min() <= ids.max() <= 8 * len(ids) else None
+        return _if_small(ids)
+
+
+class DigitColumn(ArrowColumn):
+    """Text that was parsed at once, as all of it is whole numbers without leading zeros."""
+
+    def __init__(self, name: str, numbers: Any) -> None:
+        first = numbers[:SAMPLED_ROWS].cast(pa.string())
+        super().__init__(name, first, len(numbers), partial(numbers.cast, pa.string()))
+        self._numbers = _numpy(numbers, np.int32)
+
+    def naturals(self) -> Ints:
+        return self._numbers
+
+    @property
+    def _is_text(self) -> bool:
+        return True
+
+    def _small_ids(self) -> Ints | None:
+        return _if_small(self._numbers)
+
+
+def _if_small(ids: Ints) -> Ints | None:
+    return ids if 0 <= ids.min() <= ids.max() <= 8 * len(ids) else None
 
 
 class NumberNames(Sequence[str]):

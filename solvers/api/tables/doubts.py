@@ -4,11 +4,16 @@ import re
 import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 
+import numpy as np
+
 from solvers.api.framing import Framing
 from solvers.api.tables import vocabulary as words
 from solvers.api.tables.cells import NO_VALUE, is_date, shown
-from solvers.api.tables.listing import Picks, Sourced
-from solvers.api.tables.vocabulary import says
+from solvers.api.tables.columns import Kind, Table
+from solvers.api.tables.ends import Numbered, fitting_sources, numbered, with_sources
+from solvers.api.tables.listing import Picks, Roles, Sourced
+from solvers.api.tables.score import is_verdict
+from solvers.api.tables.vocabulary import says, twins
 from solvers.runtime.arrays import Floats
 
 _PLACEHOLDER = re.compile(rf"\n({NO_VALUE.pattern}|:?-+:?|\?|)(?=\n)", re.I)
@@ -69,3 +74,56 @@ def about_edges(edges: int, listed: int, framing: Framing) -> Iterator[str]:
             f"at most {framing.at_most}" if framing.prefers_low else f"at least {framing.threshold}"
         )
         yield f"the threshold keeps no pair: none scores {bound}"
+
+
+def about_ends(table: Table, ids: Numbered, roles: Roles, picks: Picks) -> Iterator[str]:
+    first, second = (table.columns[k] for k in roles.ends)
+    titles = " and ".join(shown([table.title(k)]) for k in roles.ends)
+    if picks.columns and (sources := fitting_sources(table, roles.ends)):
+        if len(with_sources(ids, numbered(table, sources)).names) > len(ids.names):
+            advice = picks.picking(table, sources, "sources")
+            yield f"the same id in different sources is taken as one vertex, unless you pass {advice}"
+    elif _may_be_two_tables(table, ids, roles) and ids.shared:
+        yield (
+            f"an id in both {titles} is taken as one vertex; if they number different things, pass "
+            f"{picks.option('bipartite')}"
+        )
+    kinds = {first.kind, second.kind}
+    is_odd = (
+        bool(kinds & {Kind.FRACTION, Kind.DATE})
+        or (first.is_numeric != second.is_numeric and not table.has_header)
+        or says(first.name, words.GROUP) != says(second.name, words.GROUP)
+    )
+    if is_odd and not picks.columns and not ids.shared:
+        yield f"the columns {titles} are taken as the two ends, but do not look like ids of one set"
+
+
+def _may_be_two_tables(table: Table, ids: Numbered, roles: Roles) -> bool:
+    names = [words.spoken(table.header[k]) for k in roles.ends]
+    if all("table" in name for name in names):
+        return True
+    things = {name.removesuffix("id").removeprefix("id").strip() for name in names}
+    if not any(twins(names)) and all(says(name, words.ID) for name in names):
+        return len(things - {""}) == 2 and not any(says(name, words.VERDICT) for name in names)
+    # A matcher compares no record with itself, unless it does so for all.
+    if (
+        roles.score is None
+        or not table.has_header
+        or table.columns[roles.ends[0]].kind is not Kind.WHOLE
+    ):
+        return False
+    return 0 < int(np.count_nonzero(ids.pairs[:, 0] == ids.pairs[:, 1])) < 0.9 * len(ids.names)
+
+
+def about_verdicts(table: Table, roles: Roles, framing: Framing, picks: Picks) -> Iterator[str]:
+    assert roles.score is not None
+    column = table.columns[roles.score]
+    is_plain = any(says(column.name, each) for each in (words.VERDICT, words.SCORE))
+    if framing.needs_scores or is_plain or not is_verdict(column):
+        return
+    is_unclear = bool(column.name) if column.kind is Kind.YES_NO else (column.numbers == 0).any()
+    if is_unclear:
+        yield (
+            f"the column {shown([table.title(roles.score)])} is taken to say which pairs are edges; "
+            f"if all are, pass {picks.picking(table, roles.ends)}"
+        )

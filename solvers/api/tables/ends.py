@@ -9,11 +9,10 @@ import numpy as np
 from solvers.api.tables import vocabulary as words
 from solvers.api.tables.cells import as_number, is_missing
 from solvers.api.tables.columns import Column, Kind, Table
-from solvers.api.tables.listing import Sourced
+from solvers.api.tables.listing import Sourced, Two
 from solvers.api.tables.vocabulary import Evidence, Twins, says, twins
 from solvers.runtime.arrays import Ints
 
-Two = tuple[int, int]
 _SORTS = {Kind.WHOLE: "number", Kind.FRACTION: "number", Kind.DATE: "date", Kind.EMPTY: ""}
 _MOST_COMPARED = 6  # columns whose values are compared with each other
 
@@ -47,6 +46,12 @@ def fitting_ends(table: Table, taken: Sequence[int], needs_score: bool) -> list[
     present = [k for k in free if not _is_named_score(columns[k])]
     if len(present) <= 2:
         return [(present[0], present[1])] if present[1:] else []
+    if (
+        not table.has_header
+        and len(present) == 3
+        and {columns[k].kind for k in present} == {Kind.WHOLE}
+    ):
+        return [(present[0], present[1])]  # Nothing tells them apart, so the custom decides.
     ranked = _by_name(table, present)
     best = max(ranked.values(), default=Evidence.ALIKE)
     if best < Evidence.THINGS:

@@ -9,6 +9,8 @@ from solvers.api.tables.cells import shown
 from solvers.api.tables.columns import Table
 from solvers.runtime.arrays import Floats, Ints
 
+Two = tuple[int, int]  # columns
+
 
 class Listing(NamedTuple):
     names: Sequence[Hashable]
@@ -19,6 +21,16 @@ class Listing(NamedTuple):
     warnings: tuple[str, ...] = ()  # what may be a mistake in the input
     columns: tuple[str, ...] = ()  # of a table: the two ends, and perhaps the score
     header: tuple[str, ...] = ()  # all of a table's columns
+
+
+class Roles(NamedTuple):
+    ends: Two
+    score: int | None
+    sources: Two | None
+
+    @property
+    def picked(self) -> tuple[int, ...]:
+        return self.ends if self.score is None else (*self.ends, self.score)
 
 
 class Sourced(NamedTuple):

@@ -10,6 +10,7 @@ from solvers.api.framing import Framing
 from solvers.api.tables.cells import NO_VALUE, shown, text_of, widened
 from solvers.api.tables.columns import Column, Kind, Table
 from solvers.api.tables.listing import Listing
+from solvers.api.tables.vocabulary import names_ends
 from solvers.runtime.arrays import Bools, Floats
 
 
@@ -27,6 +28,8 @@ def matrix_in(table: Table, framing: Framing) -> Listing | None:
     entries = np.column_stack([_entries(body[k]) for k in order or range(n)])
     if order is None and not _is_symmetric(entries):
         return None
+    if n <= 3 and table.header[-n:] == ("0", "1", "2")[:n] and lists_pairs(entries):
+        return None  # pandas numbers the rows and the columns of any table.
     for row, k in np.argwhere(np.isinf(entries))[:1].tolist():
         text = body[order[k] if order else k].text_at(row)
         raise table.error(row, f"the entry {shown([text])} is not one plain number")
@@ -39,6 +42,13 @@ def matrix_in(table: Table, framing: Framing) -> Listing | None:
         *[f"pairs without an entry: {blanks:,}"] * (blanks > 0),
     )
     return listing._replace(notes=table.notes + notes, warnings=table.warnings + listing.warnings)
+
+
+def is_rectangle(table: Table) -> bool:
+    """Whether it is numbers under two different sets of labels."""
+    labels, *body = table.columns
+    has_labels = table.has_header and not labels.name and labels.kind is Kind.TEXT
+    return has_labels and all(column.is_numeric for column in body) and not names_ends(table.header)
 
 
 def _order(labels: list[Any], header: list[str]) -> list[int] | None:
@@ -67,6 +77,17 @@ def _entries(column: Column) -> Floats:
 def _is_symmetric(entries: Floats) -> bool:
     is_level = (np.diag(entries) == entries[0, 0]).all() and entries[0, 0] in (0, 1, 100)
     return bool(is_level and np.allclose(entries, entries.T))
+
+
+def lists_pairs(array: Any) -> bool:
+    """Whether a square of two or three rows makes sense only as pairs, perhaps with scores."""
+    if array.dtype.kind not in "biuf":
+        return True
+    ids = array[:, :2]
+    are_ids = (ids % 1 == 0).all() and (ids >= 0).all() and not np.isin(ids, (0, 1)).all()
+    is_adjacency = (array == array.T).all() or not np.diag(array).any()
+    is_adjacency &= len(array) > 2 or array[0, 0] == array[1, 1]
+    return bool(are_ids and (ids[:, 0] != ids[:, 1]).all() and not is_adjacency)
 
 
 def matrix_listing(

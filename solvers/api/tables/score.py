@@ -46,7 +46,9 @@ def named_scores(table: Table, others: Sequence[int], framing: Framing) -> list[
     if framing.prefers_low and distances:
         return distances
     if not framing.needs_scores:
-        return signs or sorted({*scores, *verdicts})
+        return signs or sorted({*scores, *verdicts, *(distances if scores[1:] else ())})
+    if framing.cuts and 0 < (framing.threshold or 0) < 0.01 and (chances := called(words.P_VALUE)):
+        return sorted({*scores, *chances})  # So small a threshold may be meant for e-values.
     scores = [k for k in scores if k not in distances] or scores
     return _of_the_kind(table, scores, framing) or sorted({*measures, *distances}) or verdicts
 

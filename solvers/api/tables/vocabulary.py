@@ -23,9 +23,10 @@ MEASURE = _any_word(
     "sim|cos|cosine|jaccard|jaro|dice|corr|correlation|identity|ani|overlap|ratio|strength|count|bits|"
     "shared"
 )
+P_VALUE = _any_word("[epq] ?val(ue)?s?|fdr|padj|expect")
 DISTANCE = re.compile(
-    r"distanc|dissimil|diverg|\b(dist|levenshtein|hamming|euclidean|rmsd|snps?|fdr|padj|expect|"
-    r"diffs?|differences?|[epq] ?val(ue)?s?)\b"
+    rf"distanc|dissimil|diverg|{P_VALUE.pattern}|"
+    r"\b(dist|levenshtein|hamming|euclidean|rmsd|snps?|diffs?|differences?)\b"
 )
 PROBABILITY = re.compile(r"probab|\bproba?\b")
 SIGN = _whole("(edge )?sign")
@@ -53,7 +54,8 @@ _PURE_ID = _whole(
     "((unique|record|rec|node|vertex|table|seq|row) ?)?(id|uid|uuid|idx|index)|node|vertex|record|rec"
 )
 _NOUN = re.compile(
-    "id|node|vertex|record|name|item|entity|protein|gene|user|person|customer|sample|seq|doc|genome"
+    "id|node|vertex|record|name|item|entity|protein|gene|user|person|customer|sample|seq|doc|genome|"
+    "level"
 )
 _ENDS = (
     ("source", "target"), ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("source", "destination"),
@@ -120,6 +122,8 @@ def twins(header: Sequence[str]) -> Iterator[Twins]:
                     is_weak = not stem and (sides in _MARKS or sides == ("start", "end"))
                     evidence = Evidence.ALIKE if is_weak else _evidence(stem)
                     yield Twins(first, second, stem, is_telling, evidence)
+            elif own == other and first < second and _PURE_ID.search(stem):
+                yield Twins(first, second, stem, False, Evidence.THINGS)
             elif other[:-1] == own and other[-1] in _SECOND and not _has_twin(other, names):
                 yield Twins(first, second, stem, False, min(_evidence(stem), Evidence.THINGS))
 
