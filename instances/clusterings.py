@@ -50,7 +50,7 @@ def write_clustering(
     columns = [("vertex", list(map(plain_name, names))), ("cluster", result.labels.tolist())]
     if len(names) and isinstance(names[0], Sourced):
         parts = [name if isinstance(name, Sourced) else (None, name) for name in names]
-        columns += [(title, [each[k] for each in parts]) for k, title in enumerate(Sourced._fields)]
+        columns += [(title, [each[k] for each in parts]) for k, title in enumerate(("source", "id"))]
     write_table(path, columns)
 
 

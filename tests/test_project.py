@@ -67,7 +67,7 @@ def test_the_architecture_page_lists_the_folders():
 
 def test_help_loads_no_heavy_library():
     code = "import sys, clusterlp.__main__\n"
-    code += "print(sorted({'numba', 'scipy', 'networkx'} & set(sys.modules)))"
+    code += "print(sorted({'numba', 'scipy', 'networkx', 'pyarrow'} & set(sys.modules)))"
     assert (
         subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"
     )
@@ -94,3 +94,11 @@ def test_links_and_examples(page, cli, monkeypatch):
             else:
                 output = subprocess.check_output(command, shell=True, text=True)
             assert all(line in output for line in expected), output
+
+
+def test_a_small_file_loads_no_table_library(tmp_path):
+    (tmp_path / "g.csv").write_text("left,right\na,b\n")
+    code = "import sys, clusterlp; clusterlp.read_graph(sys.argv[1])\n"
+    code += "print(sorted({'pyarrow', 'pandas', 'openpyxl'} & set(sys.modules)))"
+    command = [sys.executable, "-c", code, tmp_path / "g.csv"]
+    assert subprocess.check_output(command, cwd=ROOT, text=True).strip() == "[]"

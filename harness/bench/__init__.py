@@ -15,5 +15,5 @@ SUITES = {
     "mpc": "rounds, words and speed-up of the parallel algorithm; needs --data",
     "families": "every family through the checks of run, for each of the paper's methods",
     "faults": "which check catches which seeded fault",
-    "read": "loading 10 million edges, beside pandas",
+    "read": "loading 10 million edges, beside pyarrow and pandas",
 }

@@ -125,5 +125,6 @@ def scores_in(table: Table, index: int, framing: Framing, hint: str = "") -> Flo
         cause = "may have a decimal or a thousands " + ("comma" if "," in text else "point")
         if math.isnan(values[row]) or not set(text) & set(",."):
             cause = "is neither yes nor no" if column.kind is Kind.YES_NO else "is not a number"
+            cause = "is infinite" if text.lower().strip("+-") in ("inf", "infinity") else cause
         raise table.error(row, f"the score {shown([text])} {cause}{hint}")
     return values
