@@ -50,7 +50,9 @@ def write_clustering(
     columns = [("vertex", list(map(plain_name, names))), ("cluster", result.labels.tolist())]
     if len(names) and isinstance(names[0], Sourced):
         parts = [name if isinstance(name, Sourced) else (None, name) for name in names]
-        columns += [(title, [each[k] for each in parts]) for k, title in enumerate(("source", "id"))]
+        columns += [
+            (title, [each[k] for each in parts]) for k, title in enumerate(("source", "id"))
+        ]
     write_table(path, columns)
 
 
@@ -88,6 +90,8 @@ def read_clustering(path: Path, graph: Graph) -> Stored:
 
 def _read_text(text: bytes, graph: Graph) -> Ints:
     """A cluster on each line names every vertex once, and nothing else. A table never does."""
+    if re.match(rb"vertex[,\t]cluster\b", text):
+        return _read_table(table_in(text, "table", ReadOptions(header=True)), graph)
     known = {str(name): name for name in graph.names}
     rows = [[cell for cell in row.cells if cell] for row in rows_of_names(text, known)]
     cells = [cell for row in rows for cell in row]
@@ -96,11 +100,7 @@ def _read_text(text: bytes, graph: Graph) -> Ints:
         return _labels(
             graph, cells, np.repeat(np.arange(len(rows)), list(map(len, rows))).astype(int)
         )
-    first = unguarded(rows[0][0]) if rows else ""
-    has_header = first not in known or [cell.lower() for cell in rows[0][:2]] == [
-        "vertex",
-        "cluster",
-    ]
+    has_header = not rows or unguarded(rows[0][0]) not in known
     return _read_table(table_in(text, "table", ReadOptions(header=has_header)), graph)
 
 

@@ -40,13 +40,18 @@ def _as_text(name: Hashable) -> Hashable:
 
 def load_folder(folder: Path, options: ReadOptions) -> Loaded:
     parts = [pairs_in(file, options) for file in part_files(folder) if file.stat().st_size]
+    parts = [part for part in parts if len(part.names)] or parts  # Spark writes empty ones too.
     with errors_naming(folder):
         names, numbers = merged_names(part.names for part in parts)
         columns = common_columns((part.header, part.columns) for part in parts)
     pairs = [each[part.pairs] for part, each in zip(parts, numbers, strict=True)]
     scores = [part.scores for part in parts if part.scores is not None]
     if 0 < len(scores) < len(parts):
-        raise ValueError(f"{folder}: some of its parts have scores, and others have none")
+        if options.framing.is_weighted or options.framing.cuts:
+            raise ValueError(f"{folder}: some of its parts have scores, and others have none")
+        scores = [
+            np.ones(len(part.pairs)) if part.scores is None else part.scores for part in parts
+        ]
     whole = Listing(
         names,
         np.vstack([np.empty((0, 2), np.int32), *pairs]),

@@ -16,14 +16,14 @@ _SUFFIXES = {
 }
 # Each is matched at the start of the file.
 _BINARY = {
-    "parquet": rb"PAR1[\x00-\x1f]",
+    "parquet": rb"PAR1[\x00-\x08\x0e-\x1f]",
     "arrow": rb"ARROW1\x00|\xff\xff\xff\xff",
     "xlsx": rb"PK\x03\x04",
 }
 _TEXT = {
     "graphml": rb"(?s)\s*<.{0,4000}?(?<=<)(\w+:)?graphml",
     "mtx": rb"(?i)\s*%%? ?matrixmarket",
-    "dimacs": rb"(\s*c[^\n]*\n)*+\s*p [^\n]*\n(\s*[cnv][^\n]*\n)*+\s*[ea][ \t]",
+    "dimacs": rb"(\s*c[^\n]*\n)*+\s*p\s+\w+\s+\d+\s+\d+\s*\n(\s*[cnv][^\n]*\n)*+\s*[ea][ \t]",
     "gml": rb"(?i)(\s*(#|creator\b|version\b|comment\b)[^\n]*\n)*+\s*graph\s*\[",
     "pajek": rb"(?i)(\s*(%|\*network)[^\n]*\n)*+\s*\*vertices\s",
 }
@@ -32,14 +32,14 @@ _NOT_READ = {
     "an OpenDocument file: save it as .xlsx or CSV": rb"(?s)PK\x03\x04.{26}mimetype",
     "compressed with zstd: unpack it": rb"\x28\xb5\x2f\xfd",
     "a 7z or RAR archive: unpack it": rb"7z\xbc\xaf|Rar!\x1a",
-    "a tar archive: unpack it": rb"(?s).{257}ustar[\x00 ]",
+    "a tar archive: unpack it": rb"(?s).{257}ustar *\x00",
     "packed twice: unpack it": rb"\x1f\x8b|\xfd7zXZ|BZh\d1AY&SY",
     "a database: export the pairs": rb"(?s)SQLite format 3\x00|.{8}DUCK[\x00-\x7f]\x00",
     "a NumPy file: load it, and pass the array to cluster()": rb"\x93NUMPY",
     "a pickle: load it, and pass the object to cluster()": rb"\x80[\x02-\x05]",
     "an R data file: write it with write.csv": rb"RDX\d\n|X\n\x00\x00\x00",
     "HDF5 or a MATLAB file: export the pairs": rb"\x89HDF|MATLAB \d\.\d MAT",
-    "ORC, Avro or Feather version 1: save it as Parquet": rb"ORC[\x00-\x1f]|Obj\x01|FEA1\x00",
+    "ORC, Avro or Feather version 1: save it as Parquet": rb"ORC[\x00-\x08\x0e-\x1f]|Obj\x01|FEA1\x00",
     "a PDF document or an image": rb"%PDF-|\x89PNG|\xff\xd8\xff",
 }
 _TEXT_NOT_READ = {

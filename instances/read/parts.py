@@ -81,7 +81,7 @@ def read_sharded(
     with errors_naming(path):
         if outlines[0].promised is not None:
             check_count(edge_count, outlines[0].promised, "edges")
-        columns = common_columns((each.header, each.columns) for each in outlines)
+        columns = common_columns((each.header, each.columns) for each in outlines if each.listed)
         if not all(isinstance(each.names, range) and each.names == names for each in outlines):
             names, numbers = merged_names(each.names for each in outlines)
     edges = machines.hold(_renumbered, zip(parts, numbers, strict=True))

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import islice
 from numbers import Real
 from os import PathLike
 from typing import Any
@@ -10,12 +11,13 @@ import numpy as np
 
 from solvers.api.framing import Framing
 from solvers.api.tables.attributes import by_attribute, graph_listing
-from solvers.api.tables.columns import Column, Table
+from solvers.api.tables.columns import Column, Kind, Table
 from solvers.api.tables.ends import Numbered, with_sides
 from solvers.api.tables.listing import Listing, Picks
 from solvers.api.tables.matrix import distinct, lists_pairs, matrix_listing
 from solvers.api.tables.roles import table_listing
 from solvers.api.tables.score import scores_in
+from solvers.api.tables.vocabulary import twins
 
 
 def listing_of(source: Any, picks: Picks, framing: Framing) -> Listing:
@@ -32,6 +34,9 @@ def listing_of(source: Any, picks: Picks, framing: Framing) -> Listing:
     if is_sparse or (isinstance(source, np.ndarray) and not _holds_pairs(source, framing)):
         _refuse(picks != Picks(is_call=True), "a matrix")
         return matrix_listing(source.tocsr() if is_sparse else np.asarray(source), framing)
+    if isinstance(source, np.ndarray) and source.shape[1] == 2 and picks == Picks(is_call=True):
+        pairs, names = Column("", source[:, 0]).numbered_with(Column("", source[:, 1]))
+        return Listing(names, pairs)
     if isinstance(source, np.ndarray):
         return _from_rows(_with_whole_ids(source), picks, framing)
     if isinstance(source, Mapping) and source and all(map(_is_scored_pair, source.items())):
@@ -99,14 +104,28 @@ def _frame_table(frame: Any) -> Table:
         Column("" if is_default else str(label), frame.iloc[:, k].reset_index(drop=True))
         for k, label in enumerate(labels)
     ]
-    has_ids = len(columns) >= 2 and not any(column.is_numeric for column in columns[:2])
-    if (index.nlevels == 1 and len(columns) > 1) or (index.nlevels > 1 and has_ids):
-        return Table(columns, not is_default)
     levels = [
         Column("" if name is None else str(name), index.get_level_values(k))
         for k, name in enumerate(index.names)
     ]
-    return Table(levels + columns if index.nlevels > 1 or index.name else columns)
+    if _index_matters(levels, columns):
+        return Table(levels + columns)
+    return Table(columns, not is_default)
+
+
+def _index_matters(levels: list[Column], columns: list[Column]) -> bool:
+    """Unless the columns hold the pairs themselves."""
+    header, kinds = [each.name for each in columns], [each.kind for each in columns[:2]]
+    if len(levels) > 1:
+        has_ends = len(columns) > 1 and (
+            not header[0] or any(twins(header)) or kinds == [Kind.TEXT] * 2
+        )
+        return not has_ends and (len(columns) < 2 or levels[-2].kind is levels[-1].kind)
+    if levels[0].name and (len(columns) < 2 or kinds == [levels[0].kind, Kind.FRACTION]):
+        return True
+    is_square = len(levels[0]) == len(columns) and set(levels[0].sample) <= set(header)
+    are_entries = (each.kind is Kind.FRACTION or each.holds_signs for each in columns)
+    return is_square or (levels[0].kind is Kind.TEXT and all(are_entries))
 
 
 def _is_matrix(frame: Any, framing: Framing, picks: Picks) -> bool:
@@ -158,7 +177,8 @@ def _from_rows(rows: list[Any], picks: Picks, framing: Framing) -> Listing:
     has_attributes = bool(rows) and all(
         _width(row) == 3 and isinstance(row, tuple) and isinstance(row[2], Mapping) for row in rows
     )
-    for row in () if has_scores or has_attributes else (r for r in rows if _width(r) != 2):
+    if not (has_scores or has_attributes) and set(map(_width, rows)) - {2}:
+        row = next(row for row in rows if _width(row) != 2)
         hint = "; for scores, give each pair one and pass weights=" * (_width(row) == 3)
         raise ValueError(f"expected a pair of vertices, not {row!r}{hint}")
     found = _named(rows)
@@ -172,7 +192,6 @@ def _from_rows(rows: list[Any], picks: Picks, framing: Framing) -> Listing:
 
 
 def _named(rows: Sequence[Any], names: Iterable[Hashable] = ()) -> Numbered:
-    index, ends = {name: vertex for vertex, name in enumerate(names)}, []
-    for first, second, *_ in rows:
-        ends += [index.setdefault(first, len(index)), index.setdefault(second, len(index))]
+    index = {name: vertex for vertex, name in enumerate(names)}
+    ends = [index.setdefault(name, len(index)) for row in rows for name in islice(row, 2)]
     return Numbered(np.array(ends, np.int64).reshape(-1, 2), list(index))

@@ -68,6 +68,8 @@ FILES_ONLY = [
     ("% sym signed\n1 2 1 1300000000\n2 3 -1 1300000500\n", {}, "1-2"),
     ("SUID,interaction,name,weight\n71,pd,u (pd) v,1\n72,pd,v (pd) w,1\n", {}, "u-v v-w"),
     ("u v {'weight': np.float64(0.9)}\nv w {'weight': 0.1, 'colour': 'red'}\n", CUT, "u-v"),
+    ("p q\na b\n", {}, "p-q a-b"),
+    ("PAR1\tORC\n", {}, "PAR1-ORC"),
     ("u v {}\nv w {}\n", {}, "u-v v-w"),
     ("hsa|1 mmu|4\nmmu|4 rno|2\n", {}, "hsa|1-mmu|4 mmu|4-rno|2"),
     ("left,right\nu,# 5\n# 5,w\n# u,w\n", {}, "u-#5 #5-w"),

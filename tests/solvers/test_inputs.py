@@ -1,7 +1,10 @@
+import warnings
+
 import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from scipy import sparse
 from sklearn.base import clone
@@ -24,6 +27,9 @@ MATRIX = nx.to_numpy_array(nx.Graph(PAIRS))
         nx.MultiDiGraph(PAIRS),
         igraph.Graph.TupleList(PAIRS),
         pd.DataFrame(PAIRS),
+        pl.DataFrame(PAIRS, dict.fromkeys("uv", pl.Categorical), orient="row").with_columns(k=[1]),
+        nx.to_pandas_adjacency(nx.Graph(PAIRS)).iloc[:, ::-1],
+        pd.DataFrame(PAIRS, columns=["record", "twin"]).set_index("record"),
         pd.DataFrame([(*pair, 1) for pair in PAIRS] + [("a", "x", -1)]),
         nx.to_pandas_adjacency(nx.Graph(PAIRS)),
     ],
@@ -99,6 +105,7 @@ def signed(**attributes):
         (nx.Graph(signed(weight=(1, 1), sign=(1, -1))), {}),
         (nx.Graph(signed(weight=(2, 5), sign=(1, -1))), {"weights": "signed"}),
         (igraph.Graph.TupleList([("a", "b", 1), ("b", "c", -1)], edge_attrs="sign"), {}),
+        (nx.Graph([("a", "b", {"sign": 1}), ("b", "c", {"weight": -1})]), {}),
         (nx.Graph(signed(is_match=(True, False))), {}),
         (nx.Graph(signed(score=(0.9, 0.1))), {"threshold": 0.5}),
         (nx.Graph(signed(score=(0, 1), distance=(1, 9))), {"at_most": 2}),
@@ -132,6 +139,8 @@ def test_small_frames_are_pairs_or_matrices_by_their_labels_and_values():
     ]
     assert cluster(pd.DataFrame([(0, 1, 0), (1, 0, 0), (0, 0, 0)])).clusters == [[0, 1], [2]]
     assert cluster(pd.DataFrame([(0, 1), (1, 0)], [*"uv"], [*"uv"])).clusters == [["u", "v"]]
+    assert cluster(pd.DataFrame(columns=[0, 1])).clusters == []
+    assert cluster(pd.concat({0: pd.DataFrame([(4, 5)])})).clusters == [[4, 5]]
     from_csv = pd.DataFrame([(0, 0, 1), (0, 0, 0), (1, 0, 0)], [7, 8, 9], [*"789"])
     assert cluster(from_csv).clusters == [[7, 9], [8]]
 
@@ -140,7 +149,9 @@ def test_small_frames_are_pairs_or_matrices_by_their_labels_and_values():
     ("source", "options", "doubt"),
     [
         (nx.Graph(signed(score=(0.02, 0.9))), {}, "'score'"),
+        (nx.Graph(signed(label=(0, 1))), {}, "every edge counts alike"),
         (pd.DataFrame({"u": [1, 2], "v": ["2", "3"]}), {}, "2 and '2' look alike|'2' and 2"),
+        ([("a", 0.9), ("b", 0.8)], {}, "looks like a score"),
         ([("a", "NA"), ("b", "NA")], {}, "missing name"),
         (pd.DataFrame({"u": ["a"], "v": ["b"], "evalue": [2.0]}), {"threshold": 1}, "at_most="),
         ([("a", "b", 0.9)], {"threshold": 90}, "keeps no pair"),
@@ -173,6 +184,9 @@ def test_the_estimator_tells_distances_from_similarities():
     distances = abs(np.subtract.outer(*[np.array([0, 0, 1, 8, 9])] * 2))
     with pytest.warns(UserWarning, match="precomputed_distance"):
         CorrelationClustering(metric="precomputed", threshold=2).fit(distances)
+    cleared = (0.1 + 0.8 * MATRIX) * (1 - np.eye(5))
+    with warnings.catch_warnings(action="error"):
+        CorrelationClustering(metric="precomputed").fit(cleared)
     for weights in (None, "distance"):
         model = CorrelationClustering(metric="precomputed_distance", threshold=2, weights=weights)
         assert model.fit(distances).labels_.tolist() == [0, 0, 0, 1, 1]

@@ -31,10 +31,7 @@ class ArrowColumn(Column):
     @property
     def array(self) -> Any:
         if self._array is None:  # Before Python 3.12, cached_property would keep threads waiting.
-            array = self._load()
-            kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
-            is_text = pa.types.is_string_view(kind) or pa.types.is_large_string(kind)
-            self._array = array.cast(pa.string() if is_text else kind)
+            self._array = _plain(self._load())
         return self._array
 
     def __len__(self) -> int:
@@ -160,6 +157,15 @@ def arrow_table(source: Any) -> Table:
     """Of anything that offers Arrow's stream interface, as Polars and DuckDB do."""
     table = pa.table(source)
     return Table(list(map(ArrowColumn.of, table.column_names, table.columns)))
+
+
+def _plain(array: Any) -> Any:
+    """With one type for all text, and categories spelled out."""
+    if pa.types.is_dictionary(array.type):
+        chunks = [_plain(each.dictionary).take(each.indices) for each in array.chunks]
+        return pa.chunked_array(chunks) if chunks else pa.chunked_array([], pa.string())
+    is_text = pa.types.is_string_view(array.type) or pa.types.is_large_string(array.type)
+    return array.cast(pa.string()) if is_text else array
 
 
 def _encoded(array: Any) -> tuple[Ints, Any]:

@@ -15,6 +15,7 @@ from solvers.api.tables.score import (
     magnitude_of,
     named_scores,
     scores_in,
+    with_magnitude,
 )
 from solvers.api.tables.vocabulary import says
 from solvers.runtime.arrays import Ints
@@ -46,7 +47,7 @@ def graph_listing(
         scores = scores_in(table, score, framing)
         warnings += about_direction(table.header[score], scores, framing, picks)
         if picks.score is None and (size := magnitude_of(table, score, everything)) is not None:
-            scores, used = scores * table.columns[size].numbers, [score, size]
+            scores, used = with_magnitude(scores, table.columns[size]), [score, size]
     elif missed := [name for k, name in enumerate(table.header) if _is_measured(table.columns[k])]:
         advice = " or ".join(map(picks.bare, ("weights", "threshold", "at-most")))
         advice = picks.option("score", missed[0]) if framing.objective else advice
@@ -76,24 +77,26 @@ def _choose(table: Table, picks: Picks, framing: Framing) -> int | None:
                 f"the edges have no attribute {picks.score!r}, but {shown(header, 20) or 'none'}"
             )
         return header.index(picks.score)
-    if picks.is_call and framing.objective and not framing.needs_scores:
-        return next((header.index(name) for name in _CONVENTION if name in header), None)
+    customary = [header.index(name) for name in _CONVENTION if name in header][:1]
     if framing.needs_scores:
         found = fitting_scores(table, everything, framing)
         found = [k for k in found if table.columns[k].kind is not Kind.TEXT or len(found) == 1]
-    else:
+    elif picks.is_call and framing.objective:
+        found = customary
+    else:  # An edge is there because someone put it there: only a plain verdict takes it away.
         found = named_scores(table, everything, framing)
-    if picks.is_call and not framing.needs_scores:
-        # Without a keyword, an object's other scores are left alone.
-        said = [k for k in found if is_verdict(table.columns[k]) and header[k] != "weight"]
-        said = [k for k in said if not says(header[k], words.SCORE) or header[k] == "sign"]
-        found = said or [k for k in everything if header[k] == "weight"]
+        verdicts = [k for k in found if _is_plain_verdict(table.columns[k])]
+        scores = customary if picks.is_call else [k for k in found if says(header[k], words.SCORE)]
+        found = verdicts or scores
     if len(found) > 1:
         options = " or ".join(picks.option("score", header[k]) for k in found)
         raise ValueError(f"it is unclear which edge attribute is the score: pass {options}")
-    if found and not framing.needs_scores and says(header[found[0]], words.DENIAL):
-        return None
     return found[0] if found else None
+
+
+def _is_plain_verdict(column: Column) -> bool:
+    is_named = says(column.name, words.SIGN) or says(column.name, words.MATCH)
+    return is_named and is_verdict(column) and not says(column.name, words.DENIAL)
 
 
 def _is_measured(column: Column) -> bool:

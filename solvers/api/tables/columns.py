@@ -28,6 +28,7 @@ class Kind(Enum):
     WHOLE = auto()
     FRACTION = auto()
     TEXT = auto()
+    NESTED = auto()  # lists or records
 
 
 class Column:
@@ -97,6 +98,8 @@ class Column:
     @cached_property
     def kind(self) -> Kind:
         """Of nearly all of the first cells that hold a value."""
+        if not all(isinstance(cell, Hashable) for cell in self.cells(slice(SAMPLED_ROWS))):
+            return Kind.NESTED
         texts = [text for text in self.sample if text]
         texts = texts or [text for text in map(text_of, self.coded[1][:SAMPLED_ROWS]) if text]
         texts = [text for text in texts if not NO_VALUE.fullmatch(text)] or texts

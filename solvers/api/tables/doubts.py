@@ -38,6 +38,11 @@ def about_names(names: Sequence[Hashable]) -> Iterator[str]:
     if kinds - {str} and "datetime" in {kind.__name__ for kind in kinds}:
         name = next((text for text in map(str, names) if is_date(text)), "")
         yield f"the name {name!r} is a date, which may be an id that a tool has rewritten"
+    if float in kinds and len(kinds) > 1:
+        fractions = [name for name in names if isinstance(name, float) and name % 1 > 0]
+        yield from (
+            f"{name!r} is taken as a vertex, but looks like a score" for name in fractions[:1]
+        )
     if kinds != {str} or not joined.isascii() or any(mark in joined for mark in _RESAVED):
         yield from _look_alikes(names)
 

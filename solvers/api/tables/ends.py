@@ -42,7 +42,8 @@ def fitting_ends(table: Table, taken: Sequence[int], needs_score: bool) -> list[
     """The readings that fit the names and the values best. One is an answer, and more are a doubt."""
     columns = table.columns
     filled = [k for k, each in enumerate(columns) if each.name or each.kind is not Kind.EMPTY]
-    free = [k for k in filled if k not in taken]
+    free = [k for k in (filled if table.height else range(len(columns))) if k not in taken]
+    free = [k for k in free if columns[k].kind is not Kind.NESTED]
     present = [k for k in free if not _is_named_score(columns[k])]
     if len(present) <= 2:
         return [(present[0], present[1])] if present[1:] else []

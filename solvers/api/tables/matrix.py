@@ -13,6 +13,8 @@ from solvers.api.tables.listing import Listing
 from solvers.api.tables.vocabulary import names_ends
 from solvers.runtime.arrays import Bools, Floats
 
+_TRIANGLE_ROWS = 50
+
 
 def matrix_in(table: Table, framing: Framing) -> Listing | None:
     """Its rows and columns have the same labels; or it has only one set of them, and is symmetric."""
@@ -20,7 +22,9 @@ def matrix_in(table: Table, framing: Framing) -> Listing | None:
     if n < 2 or len(columns) not in (n, n + 1):
         return None
     body, labels = columns[-n:], columns[0].cells() if len(columns) > n else None
-    if 2 * sum(column.kind in (Kind.TEXT, Kind.DATE) for column in body) >= n + (n == 2):
+    if 2 * sum(column.kind in (Kind.TEXT, Kind.DATE, Kind.NESTED) for column in body) >= n + (
+        n == 2
+    ):
         return None
     order = _order(labels, [column.name for column in body]) if labels else None
     if order is None and ((labels and table.has_header) or n < 3):
@@ -118,7 +122,7 @@ def matrix_listing(
     doubt = (
         "the matrix looks like distances, with 0 on its diagonal, but high entries count as alike"
     )
-    is_reversed = looks_like_distances(matrix) and not framing.prefers_low and zero_is_a_score
+    is_reversed = zero_is_a_score and not framing.prefers_low and looks_like_distances(matrix)
     pairs = np.column_stack([tails, heads])[kept]
     return Listing(names, pairs, scores, lists_both_ways=True, warnings=(doubt,) * is_reversed)
 
@@ -129,7 +133,13 @@ def looks_like_distances(matrix: Any) -> bool:
         return False
     near_zero = abs(matrix) <= 1e-6 * matrix.max()
     is_graded = matrix.min() > -1e-6 and (matrix[~near_zero] < matrix.max()).any()
-    return bool(is_graded and np.diag(near_zero).all() and near_zero.sum() < matrix.size * 0.6)
+    if not (is_graded and np.diag(near_zero).all() and near_zero.sum() < matrix.size * 0.6):
+        return False
+    # Similarities with a cleared diagonal break the triangle inequality; even squared distances
+    # keep it under a root.
+    step = -(-len(matrix) // _TRIANGLE_ROWS)
+    roots = np.sqrt(np.maximum(matrix[::step, ::step], matrix[::step, ::step].T).clip(0))
+    return bool((roots[:, None, :] <= roots[:, :, None] + roots[None] + 1e-3 * roots.max()).all())
 
 
 def _filled(matrix: Any) -> Bools:

@@ -16,7 +16,7 @@ from solvers.api.tables.ends import (
 from solvers.api.tables.listing import Listing, Picks, Roles, Two, column_called
 from solvers.api.tables.matrix import is_rectangle, matrix_in
 from solvers.api.tables.refusals import choice_among, obstacle_to
-from solvers.api.tables.score import fitting_scores, magnitude_of, scores_in
+from solvers.api.tables.score import fitting_scores, magnitude_of, scores_in, with_magnitude
 
 
 def table_listing(table: Table, picks: Picks, framing: Framing) -> Listing:
@@ -42,7 +42,7 @@ def table_listing(table: Table, picks: Picks, framing: Framing) -> Listing:
         others = [k for k in range(len(table.columns)) if k not in used]
         if not is_named and (size := magnitude_of(table, roles.score, others)) is not None:
             titles[2] += f" × {table.title(size)}"
-            scores, used = scores * table.columns[size].numbers, [*used, size]
+            scores, used = with_magnitude(scores, table.columns[size]), [*used, size]
         elif not is_named:
             warnings += about_verdicts(table, roles, framing, picks)
 

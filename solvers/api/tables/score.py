@@ -75,13 +75,16 @@ def _of_the_kind(table: Table, scores: list[int], framing: Framing) -> list[int]
 
 
 def magnitude_of(table: Table, score: int, others: Sequence[int]) -> int | None:
-    """Beside a column of signs, weights that are never negative say how strong each sign is."""
-    if says(table.header[score], words.SIGN) and table.columns[score].holds_signs:
-        for k in others:
-            column = table.columns[k]
-            if words.spoken(column.name) == "weight" and (column.numbers >= 0).all():
-                return k
-    return None
+    """Beside a column of signs, the weights say how strong each sign is."""
+    if not (says(table.header[score], words.SIGN) and table.columns[score].holds_signs):
+        return None
+    weights = (k for k in others if words.spoken(table.header[k]) == "weight")
+    return next((k for k in weights if np.isfinite(table.columns[k].numbers).all()), None)
+
+
+def with_magnitude(signs: Floats, weights: Column) -> Floats:
+    """A weight that is negative has its sign already."""
+    return np.where(weights.numbers < 0, weights.numbers, signs * weights.numbers)
 
 
 def is_verdict(column: Column) -> bool:
@@ -90,7 +93,7 @@ def is_verdict(column: Column) -> bool:
 
 def _is_beside_the_point(table: Table, index: int) -> bool:
     column = table.columns[index]
-    if column.kind in (Kind.EMPTY, Kind.DATE) or column.sample[:1] == ["{}"]:
+    if column.kind in (Kind.EMPTY, Kind.DATE, Kind.NESTED) or column.sample[:1] == ["{}"]:
         return True
     if column.kind is Kind.TEXT and says(column.name, words.REMARK):
         return True

@@ -30,9 +30,10 @@ DISTANCE = re.compile(
 )
 PROBABILITY = re.compile(r"probab|\bproba?\b")
 SIGN = _whole("(edge )?sign")
+MATCH = _any_word("(is)?(match|dup|duplicate|same)|matche[sd]")
 VERDICT = _any_word(
-    "(is)?(match|dup|duplicate|same)|matche[sd]|label|linked|link|accept(ed)?|keep|edge|decision|"
-    "verdict|predict(ion|ed)|pred|class|y|truth|gold|equal"
+    f"{MATCH.pattern}|label|linked|link|accept(ed)?|keep|edge|decision|verdict|predict(ion|ed)|pred|"
+    "class|y|truth|gold|equal"
 )
 DENIAL = _any_word(
     "not|non|no|nonmatch|mismatch|different|differs?|distinct|reject(ed)?|apart|cannot"
