@@ -121,7 +121,7 @@ def read_metis(text: bytes) -> Listing:
         return f"line {lines[tails[entry]][0]}"
 
     table = Table([words(fields + k) for k in range(stride)], place=place)
-    pairs = np.column_stack([tails, _vertices(table, 0, n)])
+    pairs = np.column_stack([tails, _vertices(table, 0, n) - 1])
     check_count(len(pairs), 2 * m, "edge ends")
     if not np.array_equal(np.sort(pairs @ [n, 1]), np.sort(pairs @ [1, n])):
         raise ValueError("an edge is listed from one of its ends only")
@@ -190,7 +190,10 @@ def _size(head: Row, index: int, most: int = MAX_VERTICES) -> int:
 
 
 def _pairs(table: Table, tails: int, heads: int) -> Ints:
-    return np.column_stack([_vertices(table, 0, tails), _vertices(table, 1, heads)])
+    pairs = np.empty((table.height, 2), np.int32)
+    for side, n in enumerate((tails, heads)):
+        np.subtract(_vertices(table, side, n), 1, out=pairs[:, side], casting="unsafe")
+    return pairs
 
 
 def _vertices(table: Table, index: int, n: int) -> Ints:
@@ -199,7 +202,7 @@ def _vertices(table: Table, index: int, n: int) -> Ints:
         row = int(np.argmax((values < 1) | (values > n)))
         found = shown([table.columns[index].text_at(row)])
         raise table.error(row, f"a vertex must be from 1 to {n:,}, not {found}")
-    return values.astype(np.int32, copy=False) - 1
+    return values
 
 
 def _scores(table: Table, index: int) -> Floats:

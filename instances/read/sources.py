@@ -24,10 +24,10 @@ from instances.read.unpack import Content
 from instances.read.workbook import sheet_rows
 from solvers.api.tables.attributes import graph_listing
 from solvers.api.tables.columns import Table
-from solvers.api.tables.ends import numbered as numbered_ends
-from solvers.api.tables.ends import with_sides
 from solvers.api.tables.listing import Listing, Sourced
 from solvers.api.tables.roles import table_listing
+from solvers.api.tables.vertices import numbered as numbered_ends
+from solvers.api.tables.vertices import with_sides
 
 _TOP_ROWS = 1000
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from instances.read.body import read_body
 from instances.read.delimiter import dialect_of
 from instances.read.layout import Layout, layout_of
-from instances.read.rows import Row, top_rows
+from instances.read.rows import Row, rows_in, top_rows
 from instances.read.tools import blast_names, konect_names
 from instances.words import told
 from solvers.api.tables.columns import Table
@@ -17,8 +17,8 @@ def read_table(text: bytes, header: bool | None, has_names: bool = False) -> Tab
     dialect = dialect_of(text)
     top = top_rows(text, dialect)
     rows = [row for row in top if not row.is_comment]
-    if not rows:  # A broken quote, or nothing but comments, has a message of its own.
-        read_body(text, dialect, Row([], 1), Layout(["", ""], False, 0, 0))
+    if not rows:
+        list(rows_in(text, dialect))  # A broken quote has a message of its own.
     layout = layout_of(top, header)
     if not layout.has_header:
         if names := _implied_names(top, rows[layout.start], len(layout.names)):
@@ -26,20 +26,11 @@ def read_table(text: bytes, header: bool | None, has_names: bool = False) -> Tab
         elif has_names and header is None:
             layout = layout_of(top, True)
     above = rows[layout.start - 1].offset if layout.start else -1
-    later = [row for row in top if row.offset > above]
+    later = (row for row in rows_in(text, dialect) if row.offset > above)
     first = next((row for row in later if not row.is_comment or _is_among(row, rows, layout)), None)
-    if first is None and top[-1].offset < len(text):
-        first = Row([], offset=top[-1].offset if later else _end_of(text, top[-1]), is_comment=True)
     table = read_body(text, dialect, first, layout)
     comments = sum(row.is_comment and row.offset < first.offset for row in top) if first else 0
     return replace(table, notes=told(comments, "comment", "skipped at the top") + table.notes)
-
-
-def _end_of(text: bytes, row: Row) -> int:
-    end = row.offset
-    for _ in range(1 + "".join(row.cells).count("\n")):
-        end = text.find(b"\n", end) + 1 or len(text)
-    return end
 
 
 def _is_among(comment: Row, rows: list[Row], layout: Layout) -> bool:

@@ -12,11 +12,11 @@ import numpy as np
 from solvers.api.framing import Framing
 from solvers.api.tables.attributes import by_attribute, graph_listing
 from solvers.api.tables.columns import Column, Kind, Table
-from solvers.api.tables.ends import Numbered, with_sides
 from solvers.api.tables.listing import Listing, Picks
 from solvers.api.tables.matrix import distinct, lists_pairs, matrix_listing
 from solvers.api.tables.roles import table_listing
 from solvers.api.tables.score import scores_in
+from solvers.api.tables.vertices import Numbered, with_sides
 from solvers.api.tables.vocabulary import twins
 
 

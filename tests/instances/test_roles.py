@@ -154,6 +154,7 @@ def test_what_may_be_a_mistake_gets_a_warning(read, text, options, doubt):
     [
         ("left,right,name_score,city_score\nu,v,1,0\nv,w,0,1\n", "--threshold 0.5", ["u-v", "v-w"]),
         ("source,target,id1,id2\nu,v,1,2\nu,v,3,4\n", "", ["u-v", "1-2 3-4"]),
+        ("source,id,target,to_id,sim\nh,1,w,2,1\nh,3,w,4,1\n", "--threshold 1", ["h-w", "1-2 3-4"]),
         (BLAST, "--threshold 25", ["p-q q-r", "p-q"]),
         ("1,5,6\n2,6,8\n3,8,5\n", "", ["5-6 6-8 8-5"]),
         ("left,right,year\nu,v,1990\nv,w,2020\n", "--threshold 2000", ["v-w"]),

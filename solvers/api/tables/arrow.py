@@ -117,9 +117,12 @@ class DigitColumn(ArrowColumn):
     """Text that was parsed at once, as all of it is whole numbers without leading zeros."""
 
     def __init__(self, name: str, numbers: Any) -> None:
-        first = numbers[:SAMPLED_ROWS].cast(pa.string())
-        super().__init__(name, first, len(numbers), partial(numbers.cast, pa.string()))
-        self._numbers = _numpy(numbers, np.int32)
+        values = self._numbers = _numpy(numbers, np.int32)
+
+        def texts(rows: int | None = None) -> Any:
+            return pa.chunked_array([_arrow(values[:rows]).cast(pa.string())])
+
+        super().__init__(name, texts(SAMPLED_ROWS), len(values), texts)
 
     def naturals(self) -> Ints:
         return self._numbers

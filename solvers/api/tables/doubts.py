@@ -10,9 +10,9 @@ from solvers.api.framing import Framing
 from solvers.api.tables import vocabulary as words
 from solvers.api.tables.cells import NO_VALUE, is_date, shown
 from solvers.api.tables.columns import Kind, Table
-from solvers.api.tables.ends import Numbered, fitting_sources, numbered, with_sources
 from solvers.api.tables.listing import Picks, Roles, Sourced
 from solvers.api.tables.score import is_verdict
+from solvers.api.tables.vertices import Numbered, fitting_sources, numbered, with_sources
 from solvers.api.tables.vocabulary import says, twins
 from solvers.runtime.arrays import Floats
 

@@ -4,19 +4,19 @@ from solvers.api.framing import Framing
 from solvers.api.tables.cells import shown
 from solvers.api.tables.columns import Table
 from solvers.api.tables.doubts import about_direction, about_ends, about_verdicts
-from solvers.api.tables.ends import (
+from solvers.api.tables.ends import fitting_ends
+from solvers.api.tables.listing import Listing, Picks, Roles, Two, column_called
+from solvers.api.tables.matrix import is_rectangle, matrix_in
+from solvers.api.tables.refusals import choice_among, obstacle_to
+from solvers.api.tables.score import fitting_scores, magnitude_of, scores_in, with_magnitude
+from solvers.api.tables.vertices import (
     Numbered,
-    fitting_ends,
     fitting_sources,
     numbered,
     require_names,
     with_sides,
     with_sources,
 )
-from solvers.api.tables.listing import Listing, Picks, Roles, Two, column_called
-from solvers.api.tables.matrix import is_rectangle, matrix_in
-from solvers.api.tables.refusals import choice_among, obstacle_to
-from solvers.api.tables.score import fitting_scores, magnitude_of, scores_in, with_magnitude
 
 
 def table_listing(table: Table, picks: Picks, framing: Framing) -> Listing:

@@ -97,6 +97,18 @@ class Twins(NamedTuple):
     is_telling: bool  # whether the names alone make a row a header
     evidence: Evidence
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether they are mere marks, as a and b or V1 and V2 are."""
+        return self.evidence is Evidence.ALIKE and self.stem in (
+            "",
+            "v",
+            "x",
+            "var",
+            "col",
+            "column",
+        )
+
 
 @lru_cache(maxsize=4096)
 def spoken(name: str) -> str:
