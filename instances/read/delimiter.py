@@ -24,7 +24,9 @@ class _Split(NamedTuple):
             bool(line.strip(b" \t,;|")) and line[:2] not in (b"# ", b"% ")
             for line in sample.split(b"\n")
         )
-        split = sum(1 + "".join(row.cells).count("\n") for row in rows if row.width > 1)
+        may_be_sparse = bool(rows) and rows[0].width > 1  # Then an empty last cell counts too.
+        wide = (row for row in rows if (len(row.cells) if may_be_sparse else row.width) > 1)
+        split = sum(1 + "".join(row.cells).count("\n") for row in wide)
         return cls(delimiter, rows, usual_width(rows), min(1, split / max(1, lines, len(rows))))
 
     @property

@@ -114,6 +114,7 @@ def test_a_table_of_records_that_does_not_fit_is_not_guessed(cli):
         ("id,name\nx,Kim\n", 2, "no column holds the ids"),
         ("old_id,new_id\n1,2\n2,3\n3,1\n", 2, "--names old_id or --names new_id"),
         ("id,name\n1,Kim\n2,Lee\n", 0, "1 vertex of the pairs without a record: '3'"),
+        ("id,first name\n1,\n2,\n3,\n4 b,\n", 0, "1 vertex added"),
         ("id\n1\n2\n3\n4\n", 0, "1 vertex added"),
         ("4,Kim\n1,Lee\n2,Ann\n3,Bo\n", 0, "1 vertex added"),
     ):
