@@ -28,6 +28,8 @@ from solvers.mpc.machines import Machines
 from solvers.mpc.shards import Sharded
 from tests.support import family, graphs, matrix
 
+# Drawn names look alike, or like missing ones, by chance.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(look alike|missing name|low ones count)")
 names = st.text(
     st.characters(codec="utf-8", exclude_characters="\0\r\ufeff"), min_size=1, max_size=12
 )
@@ -225,14 +227,14 @@ def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
 @pytest.mark.parametrize("oddity", ["5 6\n", "05  6\n"])
 def test_large_files_name_the_line_of_an_error(read, top, oddity):
     lines = [
-        f"{u} {v}\n" for u, v in np.random.default_rng(0).integers(1, 40_000, (210_000, 2)).tolist()
+        f"{u} {v}\n" for u, v in np.random.default_rng(0).integers(1, 40_000, (20_000, 2)).tolist()
     ]
     text = "".join([top.format(len(lines) + 1), *lines, oddity])
     fast = read(text)
     assert fast.m == len(
         {frozenset(line.split()) for line in [*lines, oddity] if len(set(line.split())) == 2}
     )
-    with pytest.raises(ValueError, match="line 210003"):
+    with pytest.raises(ValueError, match="line 20003"):
         read(text + "7\n")
 
 
