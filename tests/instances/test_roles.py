@@ -61,6 +61,7 @@ FILES_ONLY = [
     ('"from" "to"\n"1" "u" "v"\n"2" "v" "w"\n', {}, "u-v v-w"),
     ('"","X1","X2"\n"1",1,0.9\n"2",0.9,1\n', CUT, "1-2"),
     ("u\tv\tw\nu\t1\t1\t0\nv\t1\t1\t0\nw\t0\t0\t1\n", {}, "u-v"),
+    (",u,v,w\nu,same,same,no\nv,same,same,no\nw,no,no,same\n", {}, "u-v"),
     ("u,v,TRUE\nv,w,FALSE\n", {}, "u-v"),
     ("1 2 1082040961\n2 3 1082155839\n", {}, "1-2 2-3"),
     ("u pp v\nv pp w\n", {}, "u-v v-w"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solvers.api.framing import Framing
-from solvers.api.tables.cells import NO_VALUE, shown, text_of, widened
+from solvers.api.tables.cells import NO_VALUE, shown, text_of, widened, yes_or_no
 from solvers.api.tables.columns import Column, Kind, Table
 from solvers.api.tables.listing import Listing
 from solvers.api.tables.vocabulary import names_ends
@@ -68,10 +68,9 @@ def _order(labels: list[Any], header: list[str]) -> list[int] | None:
 def _entries(column: Column) -> Floats:
     """NaN where there is none, and infinity where there is no number."""
     if column.kind is Kind.YES_NO:
-        return np.array(
-            [text[:1] in "TtYy" and text != "" for text in map(text_of, column.cells())]
-        )
-    values = column.numbers.copy()
+        values = np.array([yes_or_no(text_of(cell)) for cell in column.cells()], np.float64)
+    else:
+        values = column.numbers.copy()
     if (gaps := np.flatnonzero(np.isnan(values))).size:
         texts = list(map(text_of, column.cells()))
         values[[k for k in gaps.tolist() if texts[k] and not NO_VALUE.fullmatch(texts[k])]] = np.inf
