@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from instances.clusterings import plain_name
-from instances.tables import check_fits, write_table
+from instances.tables import write_table
 from solvers import Graph
 from solvers.api.framing import Framing, Pairs
 from solvers.model.graph import terms_of, weights_of
@@ -30,7 +30,6 @@ def write_review(
     unlisted = 0.0 if framing.objective else terms_of(graph).unlisted
     silent = _unlisted_inside(pairs[is_inside], labels) if unlisted else pairs[:0]
     ends = np.vstack([pairs[overruled], silent])
-    check_fits(path, len(ends))
     shown = [None if np.isnan(score) else score for score in scores[overruled].tolist()]
     write_table(
         path,

@@ -1,8 +1,9 @@
 """Write a table in the format that its file's suffix names. Text stays text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ def check_table_suffix(path: Path) -> None:
         )
 
 
-def check_fits(path: Path, rows: int, texts: Sequence[object] = ()) -> None:
+def check_fits(path: Path, rows: int, texts: Iterable[object] = ()) -> None:
     if inner_suffix(path) != ".xlsx":
         return
     if rows > _MOST_SHEET_ROWS or any(len(str(text)) > _LONGEST_CELL for text in texts):
@@ -90,6 +91,7 @@ def _write_workbook(path: Path, lists: list[list[Any]]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
+    check_fits(path, len(lists[0]) - 1, chain.from_iterable(lists))
     book = Workbook(write_only=True)
     sheet = book.create_sheet("clusterlp")
 
@@ -102,7 +104,6 @@ def _write_workbook(path: Path, lists: list[list[Any]]) -> None:
         is_day = isinstance(value, date) and getattr(value, "tzinfo", None) is None
         if not text_of(value) or is_number or is_day:
             return value if text_of(value) else None
-        check_fits(path, len(lists[0]) - 1, [value])
         text = WriteOnlyCell(sheet, _NOT_IN_XML.sub(lambda c: f"_x{ord(c[0]):04X}_", str(value)))
         text.data_type = "s"  # and no formula, whatever it starts with
         return text

@@ -122,11 +122,9 @@ def with_records(
         return None, names
     with errors_naming(Path(options.vertices)):
         records = read_records(Path(options.vertices), names, options)
-    extra = dict.fromkeys(records.names).keys() - set(names)
-    return records, [
-        *names,
-        *(n for n in dict.fromkeys(records.names) if n in extra),
-    ] if extra else names
+    known = set(names)
+    extra = [name for name in dict.fromkeys(records.names) if name not in known]
+    return records, [*names, *extra] if extra else names
 
 
 def _groups(

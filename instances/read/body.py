@@ -1,6 +1,5 @@
 """The rows below a table's top, as columns. pyarrow reads them if they are many and regular."""
 
-import math
 import re
 import sys
 from array import array
@@ -12,7 +11,7 @@ from itertools import islice
 from instances.read.layout import Layout
 from instances.read.rows import BLANKS, Dialect, Row, rows_in
 from instances.words import told
-from solvers.api.tables.cells import as_number, shown
+from solvers.api.tables.cells import is_number, shown
 from solvers.api.tables.columns import Column, Table
 from solvers.api.tables.vocabulary import names_ends
 
@@ -93,7 +92,7 @@ def _is_data(row: Row, known: Counter[str], dialect: Dialect) -> tuple[bool, boo
         )
     if first in known or first[1:].strip() in known:
         return first in known, True
-    has_score = any(not math.isnan(as_number(cell)) for cell in rest)
+    has_score = any(map(is_number, rest))
     return has_score or (not rest and known[second] > 1), False
 
 

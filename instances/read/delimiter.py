@@ -52,11 +52,8 @@ def dialect_of(text: bytes) -> Dialect:
     found = [each for each in DELIMITERS if each.encode() in sample]
     if not found:
         return Dialect(BLANKS)
-    best = max((_Split.of(sample, each) for each in found), key=lambda each: each.share)
-    blanks = _Split.of(sample, BLANKS)
-    rivals = (_Split.of(sample, each) for each in found if each != best.delimiter)
-    for rival in (each for each in rivals if each.share == best.share and each.rows):
-        best = rival if rival.plausibility > best.plausibility else best
+    splits, blanks = [_Split.of(sample, each) for each in found], _Split.of(sample, BLANKS)
+    best = max(splits, key=lambda each: (each.share, each.plausibility))
     mixes_tabs_and_spaces = best.delimiter == "\t" and blanks.width == best.width
     has_decimal_commas = best.width == 2 and _DECIMAL_COMMA.search(sample)
     is_blank_separated = (

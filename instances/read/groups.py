@@ -14,7 +14,7 @@ def rows_of_names(text: bytes, known: dict[str, Hashable]) -> list[Row]:
     def names_found(dialect: Dialect) -> int:
         return sum(cell in known for row in top_rows(text, dialect) for cell in row.cells)
 
-    dialect = max(map(Dialect, (",", *DELIMITERS, BLANKS)), key=names_found)
+    dialect = max(map(Dialect, dict.fromkeys("," + DELIMITERS + BLANKS)), key=names_found)
     return [row for row in rows_in(text, dialect) if not row.is_comment or row.cells[0] in known]
 
 

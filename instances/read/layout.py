@@ -1,12 +1,11 @@
 """The top of a table: its margin, its title and its header."""
 
-import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from instances.read.rows import Row, usual_width
-from solvers.api.tables.cells import NO_VALUE, as_number, is_date, shown, yes_or_no
+from solvers.api.tables.cells import NO_VALUE, as_number, is_date, is_number, shown, yes_or_no
 from solvers.api.tables.vocabulary import names_ends
 
 _MOST_TITLES, _COMPARED_ROWS = 20, 200
@@ -44,7 +43,7 @@ def layout_of(top: list[Row], header: bool | None, unit: str = "line") -> Layout
         first, header = ["", *first], True
     has_header = _is_header(first, below) if header is None else header
     for row in rows[:start]:
-        if all(map(_is_number, row.cells)) or (row.width > 1 and not has_header):
+        if all(map(is_number, row.cells)) or (row.width > 1 and not has_header):
             raise ValueError(
                 f"{unit} {row.line}: expected {width} fields, but found {shown(row.cells)}"
             )
@@ -73,7 +72,7 @@ def _first_of_table(rows: Cells, width: int, header: bool | None) -> int:
             is_prose = all(" " in "".join(row) or len(row) != width for row in top[:k])
             is_apart = is_prose and not known & {cell for row in top[: k + 1] for cell in row}
             return k if _heads_values(top[k], below) or is_apart else start
-        if len(top[k]) == width and _is_number(top[k][-1]) and k > start:
+        if len(top[k]) == width and is_number(top[k][-1]) and k > start:
             break
     return start
 
@@ -86,7 +85,7 @@ def _lacks_a_corner(first: Sequence[str], below: Cells, width: int) -> bool:
     if list(first[: len(labels)]) == labels[: len(first)]:
         return True
     is_counted = labels == [str(k + 1) for k in range(len(labels))] and all(map(_is_word, first))
-    is_counted = is_counted and not any(_is_number(cell) for cells in below for cell in cells[1:3])
+    is_counted = is_counted and not any(is_number(cell) for cells in below for cell in cells[1:3])
     is_header = (
         is_counted or names_ends(first) or _heads_values(first, [cells[1:] for cells in below])
     )
@@ -95,17 +94,13 @@ def _lacks_a_corner(first: Sequence[str], below: Cells, width: int) -> bool:
     return is_header and is_shifted and all(map(str.isdigit, labels))
 
 
-def _is_number(cell: str) -> bool:
-    return not math.isnan(as_number(cell))
-
-
 def _is_value(cell: str) -> bool:
-    return _is_number(cell) or is_date(cell) or (len(cell) > 1 and yes_or_no(cell) is not None)
+    return is_number(cell) or is_date(cell) or (len(cell) > 1 and yes_or_no(cell) is not None)
 
 
 def _is_word(cell: str) -> bool:
     is_amount = re.fullmatch(r"[-+$€£]?\d[\d.,\s]*[%€]?", cell)
-    return not (_is_number(cell) or is_amount or is_date(cell) or NO_VALUE.fullmatch(cell))
+    return not (is_number(cell) or is_amount or is_date(cell) or NO_VALUE.fullmatch(cell))
 
 
 def _heads_values(first: Sequence[str], below: Cells) -> bool:
@@ -116,7 +111,7 @@ def _heads_values(first: Sequence[str], below: Cells) -> bool:
 
     def heads(k: int) -> bool:
         cells = [row[k] for row in below if k < len(row)]
-        is_verdict = yes_or_no(first[k]) is not None and not all(map(_is_number, cells))
+        is_verdict = yes_or_no(first[k]) is not None and not all(map(is_number, cells))
         values = sum(map(_is_value, cells))
         return values > 0 and len(cells) - values <= len(cells) // 20 and not is_verdict
 
@@ -132,12 +127,12 @@ def _is_header(first: Sequence[str], below: Cells) -> bool | None:
     if below and len(first) > 2 and not first[0] and all(row[0] for row in below):
         return True  # Row names have no name.
     if _numbers_columns(first) and below:
-        has_text_ids = not any(_is_number(cell) for row in below for cell in row[:2])
+        has_text_ids = not any(is_number(cell) for row in below for cell in row[:2])
         scores = [abs(as_number(row[2])) for row in below if len(row) > 2]
         return has_text_ids or (bool(scores) and max(scores) <= 1)
     # Names such as node1 and node2 are data if other rows look the same.
     shapes = {re.sub(r"\d+", "0", cell) for row in below if row != first for cell in row}
-    if any(_is_number(cell) or (cell and re.sub(r"\d+", "0", cell) in shapes) for cell in first):
+    if any(is_number(cell) or (cell and re.sub(r"\d+", "0", cell) in shapes) for cell in first):
         return False
     return True if names_ends(first) else None
 

@@ -1,7 +1,6 @@
 """Formats with named nodes and attributes: GraphML, GML and Pajek."""
 
 import re
-import shlex
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -12,7 +11,7 @@ from instances.read.options import ReadOptions
 from instances.words import counted
 from solvers.api.tables.attributes import by_attribute, graph_listing
 from solvers.api.tables.cells import as_number, shown
-from solvers.api.tables.listing import Listing
+from solvers.api.tables.listing import Listing, Picks
 from solvers.model.graph import MAX_VERTICES
 
 Attributes = dict[str, Any]
@@ -60,7 +59,7 @@ def _names(
     if (chosen := wanted or naming) in usable:
         return usable[chosen], ()
     offers = [key for key in usable if re.search("(?i)name|label|^id$", key)]
-    advice = " or ".join(f"--names {shlex.quote(key)}" for key in offers)
+    advice = " or ".join(Picks().option("names", key) for key in offers)
     return ids, (f"the vertices go by their ids: for their names, pass {advice}",) * bool(offers)
 
 

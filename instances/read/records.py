@@ -14,7 +14,7 @@ from instances.read.text import to_utf8
 from instances.read.unpack import content_of
 from instances.words import told
 from solvers.api.tables import vocabulary as words
-from solvers.api.tables.cells import shown, text_of
+from solvers.api.tables.cells import id_text, shown
 from solvers.api.tables.columns import Column, Table
 from solvers.api.tables.listing import Picks, Sourced, column_called, handle
 
@@ -148,5 +148,4 @@ def _like(names: Sequence[Hashable], text: str) -> Hashable:
 
 
 def _texts(column: Column) -> list[str]:
-    whole = (int(c) if isinstance(c, float) and c.is_integer() else c for c in column.cells())
-    return [str(text_of(cell)) for cell in whole]
+    return list(map(id_text, column.cells()))

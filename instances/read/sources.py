@@ -1,7 +1,6 @@
 """From a file's content to its table, or to the pairs that it lists."""
 
 import re
-from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +22,8 @@ from instances.read.tools import (
 from instances.read.unpack import Content
 from instances.read.workbook import sheet_rows
 from solvers.api.tables.attributes import graph_listing
-from solvers.api.tables.columns import Table
+from solvers.api.tables.cells import id_text
+from solvers.api.tables.columns import Column, Table
 from solvers.api.tables.listing import Listing, Sourced
 from solvers.api.tables.roles import table_listing
 from solvers.api.tables.vertices import numbered as numbered_ends
@@ -109,17 +109,12 @@ def _pairs_of(table: Table, options: ReadOptions) -> Listing:
 
 
 def _with_plain_names(listing: Listing) -> Listing:
-    """In a file, 1, 1.0 and "1" differ only in how they were stored."""
-    if not isinstance(listing.names, list) or set(map(type, listing.names)) in (
-        {str},
-        {int},
-        {Sourced},
-    ):
+    """Names of mixed or unusual types become text."""
+    names = listing.names
+    if not isinstance(names, list) or set(map(type, names)) in ({str}, {int}, {Sourced}):
         return listing
-    index: dict[Hashable, int] = {}
-    texts = (int(n) if isinstance(n, float) and n.is_integer() else n for n in listing.names)
-    numbers = np.array([index.setdefault(str(text), len(index)) for text in texts], np.int32)
-    return listing._replace(names=list(index), pairs=numbers[listing.pairs])
+    numbers, texts = Column("", list(map(id_text, names))).coded
+    return listing._replace(names=texts, pairs=numbers[listing.pairs])
 
 
 def _refuse_second_header(table: Table, listing: Listing) -> None:

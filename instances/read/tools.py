@@ -1,7 +1,6 @@
 """Tables whose columns only the tool that wrote them can explain."""
 
 import ast
-import math
 import re
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +10,7 @@ from instances.read.layout import Cells
 from instances.read.rows import SAMPLE_BYTES
 from instances.words import told
 from solvers.api.tables.attributes import by_attribute
-from solvers.api.tables.cells import as_number, shown
+from solvers.api.tables.cells import is_number, shown
 from solvers.api.tables.columns import Column, Table
 
 _BLAST = (
@@ -38,7 +37,7 @@ def blast_names(rows: Cells, comments: Cells) -> list[str] | None:
             return [*_BLAST[:2], *(_BLAST_FIELDS.get(name, name) for name in fields[2:])]
 
     def fits(cells: Any) -> bool:
-        has_numbers = not any(math.isnan(as_number(cell)) for cell in cells[2:12])
+        has_numbers = all(map(is_number, cells[2:12]))
         return len(cells) >= 12 and has_numbers and all(map(str.isdigit, cells[3:10]))
 
     is_matrix = len(rows) in (width, width - 1) and all(c.isdigit() for r in rows for c in r[1:])

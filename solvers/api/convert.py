@@ -9,18 +9,18 @@ from solvers.api.constraints import under
 from solvers.api.framing import Framing, Pairs, doubts_about
 from solvers.api.objects import listing_of
 from solvers.api.tables.doubts import about_edges, about_names
-from solvers.api.tables.listing import Listing, Picks
+from solvers.api.tables.listing import NO_KEYWORDS, Listing, Picks
 from solvers.model.graph import Graph, constraints_of
 from solvers.model.queries import GraphQueries, read_whole
 
-_PLAIN, _NO_PICKS = Framing(), Picks(is_call=True)
+_PLAIN = Framing()
 
 
-def as_graph(source: Any, framing: Framing = _PLAIN, picks: Picks = _NO_PICKS) -> Graph:
+def as_graph(source: Any, framing: Framing = _PLAIN, picks: Picks = NO_KEYWORDS) -> Graph:
     if isinstance(source, GraphQueries):
         source = read_whole(source)
     if isinstance(source, Graph):
-        if picks != _NO_PICKS:
+        if picks != NO_KEYWORDS:
             raise ValueError(
                 "a Graph has no columns or attributes to pick: pass them to read_graph"
             )
@@ -38,10 +38,10 @@ def as_graph(source: Any, framing: Framing = _PLAIN, picks: Picks = _NO_PICKS) -
 
 
 def as_graph_or_queries(
-    source: Any, framing: Framing = _PLAIN, picks: Picks = _NO_PICKS
+    source: Any, framing: Framing = _PLAIN, picks: Picks = NO_KEYWORDS
 ) -> Graph | GraphQueries:
     """For the sublinear method, which leaves queries unread."""
-    stays_unread = isinstance(source, GraphQueries) and (framing, picks) == (_PLAIN, _NO_PICKS)
+    stays_unread = isinstance(source, GraphQueries) and (framing, picks) == (_PLAIN, NO_KEYWORDS)
     return source if stays_unread else as_graph(source, framing, picks)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from solvers.api.framing import Framing
 from solvers.api.tables.attributes import by_attribute, graph_listing
 from solvers.api.tables.columns import Column, Kind, Table
-from solvers.api.tables.listing import Listing, Picks
+from solvers.api.tables.listing import NO_KEYWORDS, Listing, Picks
 from solvers.api.tables.matrix import distinct, lists_pairs, matrix_listing
 from solvers.api.tables.roles import table_listing
 from solvers.api.tables.score import scores_in
@@ -23,18 +23,18 @@ from solvers.api.tables.vocabulary import twins
 def listing_of(source: Any, picks: Picks, framing: Framing) -> Listing:
     if _is_a(source, "networkx.classes.reportviews", "OutEdgeView"):
         source = source(data=True)
+    if _is_a(source, "pandas", "DataFrame") and not picks.is_for_tables and _is_matrix(source):
+        return matrix_listing(source.to_numpy(), framing, source.index.tolist())
     if (table := _as_table(source)) is not None:
-        if _is_a(source, "pandas", "DataFrame") and _is_matrix(source, framing, picks):
-            return matrix_listing(source.to_numpy(), framing, source.index.tolist())
         return table_listing(table, picks, framing)
     if _is_a(source, "networkx", "Graph") or _is_a(source, "igraph", "Graph"):
         _refuse(picks.is_for_tables or picks.bipartite, "a graph")
         return _from_graph(source, picks, framing)
     is_sparse = any(_is_a(source, "scipy.sparse", kind) for kind in ("sparray", "spmatrix"))
     if is_sparse or (isinstance(source, np.ndarray) and not _holds_pairs(source, framing)):
-        _refuse(picks != Picks(is_call=True), "a matrix")
+        _refuse(picks != NO_KEYWORDS, "a matrix")
         return matrix_listing(source.tocsr() if is_sparse else np.asarray(source), framing)
-    if isinstance(source, np.ndarray) and source.shape[1] == 2 and picks == Picks(is_call=True):
+    if isinstance(source, np.ndarray) and source.shape[1] == 2 and picks == NO_KEYWORDS:
         pairs, names = Column("", source[:, 0]).numbered_with(Column("", source[:, 1]))
         return Listing(names, pairs)
     if isinstance(source, np.ndarray):
@@ -128,12 +128,10 @@ def _index_matters(levels: list[Column], columns: list[Column]) -> bool:
     return is_square or (levels[0].kind is Kind.TEXT and all(are_entries))
 
 
-def _is_matrix(frame: Any, framing: Framing, picks: Picks) -> bool:
+def _is_matrix(frame: Any) -> bool:
     """Its index and its columns are equal, and for more than just being numbered from 0."""
     labels = frame.columns.tolist()
-    if picks.is_for_tables or list(map(str, frame.index[: len(labels) + 1])) != list(
-        map(str, labels)
-    ):
+    if list(map(str, frame.index[: len(labels) + 1])) != list(map(str, labels)):
         return False
     if labels != list(range(len(labels))) or len(labels) not in (2, 3):
         return True

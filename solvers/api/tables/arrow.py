@@ -173,9 +173,8 @@ def _plain(array: Any) -> Any:
 
 def _encoded(array: Any) -> tuple[Ints, Any]:
     chunks = pc.dictionary_encode(array, null_encoding="encode").chunks
-    return _numpy(pa.chunked_array(each.indices for each in chunks), np.int32), chunks[
-        -1
-    ].dictionary
+    codes = _numpy(pa.chunked_array(each.indices for each in chunks), np.int32)
+    return codes, chunks[-1].dictionary
 
 
 def _numpy(array: Any, dtype: type) -> np.ndarray:

@@ -95,11 +95,11 @@ def _choose(table: Table, picks: Picks, framing: Framing) -> int | None:
 
 
 def _is_plain_verdict(column: Column) -> bool:
-    is_named = says(column.name, words.SIGN) or says(column.name, words.MATCH)
+    is_named = says(column.name, words.SIGN, words.MATCH)
     return is_named and is_verdict(column) and not says(column.name, words.DENIAL)
 
 
 def _is_measured(column: Column) -> bool:
     meanings = words.SCORE, words.MEASURE, words.DISTANCE, words.DENIAL, words.VERDICT
     is_usable = column.is_numeric or column.kind is Kind.YES_NO
-    return any(says(column.name, each) for each in meanings) and is_usable
+    return says(column.name, *meanings) and is_usable

@@ -33,11 +33,20 @@ def text_of(cell: Any) -> str:
     return "" if is_missing(cell) else str(cell)
 
 
+def id_text(cell: Any) -> str:
+    """In a file, 1, 1.0 and "1" differ only in how they were stored."""
+    return str(text_of(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
+
+
 def as_number(cell: Any) -> float:
     """NaN if it is none. A decimal comma, a bare sign and a typographic minus are understood."""
     text = text_of(int(cell) if isinstance(cell, bool | np.bool_) else cell)
     text = _SIGNS.get(text, text).replace(",", ".").replace("−", "-").strip()
     return float(text) if _NUMBER.fullmatch(text) else math.nan
+
+
+def is_number(cell: Any) -> bool:
+    return not math.isnan(as_number(cell))
 
 
 def yes_or_no(text: str) -> bool | None:

@@ -11,10 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from solvers.api.tables.cells import NO_VALUE, as_number, is_date, text_of, widened, yes_or_no
+from solvers.api.tables.cells import (
+    NO_VALUE,
+    as_number,
+    is_date,
+    is_number,
+    text_of,
+    widened,
+    yes_or_no,
+)
 from solvers.runtime.arrays import Floats, Ints
 
 SAMPLED_ROWS = 1000
+_PLAIN_NUMBERS = {float, int, np.float64}
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2},\d{3}"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}"),
@@ -52,6 +61,10 @@ class Column:
         return list(map(text_of, self.cells(slice(SAMPLED_ROWS))))
 
     @cached_property
+    def sampled_numbers(self) -> Floats:
+        return np.array(list(map(as_number, self.sample)))
+
+    @cached_property
     def coded(self) -> tuple[Ints, list[Any]]:
         """A number for each cell, and the distinct cells in order of first appearance."""
         return _coded(self.cells())
@@ -68,11 +81,7 @@ class Column:
         dtype = getattr(self._cells, "dtype", None)
         if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
             return widened(np.asarray(self._cells))
-        if isinstance(self._cells, list) and set(map(type, self._cells)) <= {
-            float,
-            int,
-            np.float64,
-        }:
+        if isinstance(self._cells, list) and set(map(type, self._cells)) <= _PLAIN_NUMBERS:
             with suppress(OverflowError):
                 return np.array(self._cells, np.float64)
         return self._parsed()
@@ -113,7 +122,7 @@ class Column:
             return Kind.YES_NO
         if are(is_date):
             return Kind.DATE
-        if not are(lambda text: not math.isnan(as_number(text))):
+        if not are(is_number):
             return Kind.TEXT
         return Kind.FRACTION if any(as_number(text) % 1 > 0 for text in texts) else Kind.WHOLE
 
@@ -131,7 +140,7 @@ class Column:
 
     @property
     def counts_rows(self) -> bool:
-        steps = np.diff(list(map(as_number, self.sample)))
+        steps = np.diff(self.sampled_numbers)
         return self.kind is Kind.WHOLE and len(steps) > 0 and bool((steps == 1).all())
 
     @property

@@ -60,13 +60,12 @@ def _look_alikes(names: Sequence[Hashable]) -> Iterator[str]:
 
 
 def about_direction(name: str, scores: Floats, framing: Framing, picks: Picks) -> Iterator[str]:
-    positive, level = scores[scores > 0], framing.threshold
-    is_low = says(name, words.DISTANCE)
+    is_low, level = says(name, words.DISTANCE), framing.threshold
     if not name and level is not None and 0 < level <= 0.01:
-        is_low = positive.min(initial=1) < 1e-12  # as e-values are
+        is_low = scores[scores > 0].min(initial=1) < 1e-12  # as e-values are
     what = f"the scores {shown([name])}" if name else "the scores"
     if framing.prefers_low:
-        if not is_low and any(says(name, each) for each in (words.SCORE, words.MEASURE)):
+        if not is_low and says(name, words.SCORE, words.MEASURE):
             yield f"{what} seem to be high for a good pair, but low ones count as good"
     elif is_low and (framing.needs_scores or framing.objective):
         advice = picks.option("weights", "distance") if framing.weights else picks.bare("at-most")
@@ -123,7 +122,7 @@ def _may_be_two_tables(table: Table, ids: Numbered, roles: Roles) -> bool:
 def about_verdicts(table: Table, roles: Roles, framing: Framing, picks: Picks) -> Iterator[str]:
     assert roles.score is not None
     column = table.columns[roles.score]
-    is_plain = any(says(column.name, each) for each in (words.VERDICT, words.SCORE))
+    is_plain = says(column.name, words.VERDICT, words.SCORE)
     if framing.needs_scores or is_plain or not is_verdict(column):
         return
     is_unclear = bool(column.name) if column.kind is Kind.YES_NO else (column.numbers == 0).any()

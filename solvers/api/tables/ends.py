@@ -9,7 +9,7 @@ from solvers.api.tables.columns import Column, Kind, Table
 from solvers.api.tables.ends_by_value import ends_by_value
 from solvers.api.tables.listing import Two
 from solvers.api.tables.vertices import numbered
-from solvers.api.tables.vocabulary import Evidence, says, twins
+from solvers.api.tables.vocabulary import Evidence, says, twinned, twins
 
 
 def fitting_ends(table: Table, taken: Sequence[int], needs_score: bool) -> list[Two]:
@@ -44,7 +44,7 @@ def fitting_ends(table: Table, taken: Sequence[int], needs_score: bool) -> list[
 
 
 def _is_named_score(column: Column) -> bool:
-    is_score = says(column.name, words.SCORE) or says(column.name, words.DISTANCE)
+    is_score = says(column.name, words.SCORE, words.DISTANCE)
     return is_score and not says(column.name, words.ID) and column.kind is not Kind.TEXT
 
 
@@ -67,10 +67,9 @@ def _by_name(table: Table, present: list[int]) -> dict[Two, Evidence]:
 
 def _finer_ids(table: Table, present: list[int], ends: Two) -> list[Two]:
     """`source` and `target` may name tables, with the ids in two other columns."""
-    described = {k for each in twins(table.header) for k in (each.first, each.second)}
-    ids = [k for k in present if k not in described and says(table.header[k], words.ID)]
-    ids = [k for k in ids if not says(table.header[k], words.COUNTER)]
-    ids = [k for k in ids if not says(table.header[k], words.RULE)]
+    header, described = table.header, twinned(table.header)
+    ids = [k for k in present if k not in described and says(header[k], words.ID)]
+    ids = [k for k in ids if not says(header[k], words.COUNTER, words.RULE)]
     if len(ids) != 2 or 2 * len(np.unique(numbered(table, ends).pairs, axis=0)) > table.height:
         return []
     return [(ids[0], ids[1])]

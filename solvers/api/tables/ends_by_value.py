@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 
 from solvers.api.tables import vocabulary as words
-from solvers.api.tables.cells import as_number
 from solvers.api.tables.columns import Column, Kind, Table
 from solvers.api.tables.listing import Two
 from solvers.api.tables.vertices import numbered
@@ -27,12 +26,14 @@ def ends_by_value(table: Table, present: list[int], needs_score: bool) -> list[T
     if not pool:
         return unlikely[:1] or [ends for ends in beside if ends[0] or not _is_index(table)][:1]
     lead, earlier = pool[0], [ends for ends in unlikely if ends < pool[0]]
-    backed = [ends for ends in pool + earlier if _is_backed(table, ends)]
     comes_first = all(_is_bookkeeping(table, k) for k in present if k < lead[1] and k != lead[0])
+    is_default = comes_first and not earlier
     is_end_end_score = len(present) == 3 and (needs_score or not table.has_header)
+    if is_default and (is_end_end_score or lead in _bare_twins(table)):
+        return [lead]
+    backed = [ends for ends in pool + earlier if _is_backed(table, ends)]  # reads whole columns
     is_unopposed = lead in backed or not backed or not table.has_header
-    is_default = is_end_end_score or (is_unopposed and not _rises(columns[lead[0]]))
-    if comes_first and not earlier and (is_default or lead in _bare_twins(table)):
+    if is_default and is_unopposed and not _rises(columns[lead[0]]):
         return [lead]
     neighbours = (ends for ends in pool if ends in beside and not columns[ends[0]].counts_rows)
     found = sorted({*backed, *(ends for ends in neighbours if _are_built_alike(table, ends))})
@@ -74,9 +75,7 @@ def _may_hold_ids(table: Table, index: int, is_first: bool) -> bool:
 def _is_bookkeeping(table: Table, index: int) -> bool:
     """A row counter, a date, a rule's number or a measure."""
     column = table.columns[index]
-    if column.kind is Kind.DATE or any(
-        says(column.name, each) for each in (words.DATE, words.RULE, words.REMARK)
-    ):
+    if column.kind is Kind.DATE or says(column.name, words.DATE, words.RULE, words.REMARK):
         return True
     is_index = index == 0 and _is_index(table)
     is_counter = (is_index or says(column.name, words.COUNTER)) and column.is_distinct
@@ -91,7 +90,7 @@ def _rises(column: Column) -> bool:
     """As the ids of the rows would."""
     if column.kind is not Kind.WHOLE:
         return words.spoken(column.name) in ("id", "key") and column.is_distinct
-    return bool((np.diff(list(map(as_number, column.sample))) > 0).all())
+    return bool((np.diff(column.sampled_numbers) > 0).all())
 
 
 def _are_built_alike(table: Table, ends: Two) -> bool:

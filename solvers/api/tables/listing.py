@@ -89,6 +89,9 @@ class Picks:
         return self.option(name, [handle(table, index) for index in indices])
 
 
+NO_KEYWORDS = Picks(is_call=True)
+
+
 def handle(table: Table, index: int) -> str:
     """What to call a column so that `column_called` finds it."""
     name, number = table.columns[index].name, str(index + 1)

@@ -56,7 +56,7 @@ def obstacle_to(table: Table, roles: Roles, picks: Picks, framing: Framing) -> s
             f"the column {title} holds {shown(column.coded[1], 3)}, which is no score. If it tells "
             f"matches from others, write it as yes and no; if every row is an edge, pass {plain}"
         )
-    is_reversed = says(column.name, words.DENIAL) or says(column.name, words.DISTANCE)
+    is_reversed = says(column.name, words.DENIAL, words.DISTANCE)
     if is_reversed and is_verdict(column) and not framing.needs_scores:
         advice = "at_most=0" if picks.is_call else "--at-most 0"
         return (

@@ -8,9 +8,9 @@ import numpy as np
 
 from solvers.api.framing import Framing
 from solvers.api.tables import vocabulary as words
-from solvers.api.tables.cells import as_number, shown, text_of, yes_or_no
+from solvers.api.tables.cells import shown, text_of, yes_or_no
 from solvers.api.tables.columns import Column, Kind, Table
-from solvers.api.tables.vocabulary import says, twins
+from solvers.api.tables.vocabulary import says, twinned
 from solvers.runtime.arrays import Floats
 
 # Whole numbers that are dates: as 20240131, or as seconds or milliseconds from 1990 to 2040.
@@ -19,12 +19,12 @@ _DATE_RANGES = (19_000_101, 21_000_101), (6e8, 2.3e9), (6e11, 2.3e12)
 
 def fitting_scores(table: Table, others: Sequence[int], framing: Framing) -> list[int]:
     """The columns among `others` with the best claim to be the score, or to be in its way."""
-    columns = table.columns
-    twinned = {k for each in twins(table.header) for k in (each.first, each.second)}
-    named = named_scores(table, others, framing)
-    unknown = [k for k in others if k not in twinned and not _is_beside_the_point(table, k)]
-    usable = [k for k in unknown if columns[k].kind is not Kind.TEXT]
-    return named or (usable if framing.needs_scores and usable else unknown)
+    if named := named_scores(table, others, framing):
+        return named
+    described = twinned(table.header)
+    unknown = [k for k in others if k not in described and not _is_beside_the_point(table, k)]
+    usable = [k for k in unknown if table.columns[k].kind is not Kind.TEXT]
+    return usable if framing.needs_scores and usable else unknown
 
 
 def named_scores(table: Table, others: Sequence[int], framing: Framing) -> list[int]:
@@ -63,9 +63,7 @@ def _of_the_kind(table: Table, scores: list[int], framing: Framing) -> list[int]
     others = [k for k in scores if k not in chances]
     if len(others) > 1 or "match" not in table.header[others[0]].lower():
         return scores
-    chance, odds = (
-        np.array(list(map(as_number, table.columns[k].sample))) for k in chances + others
-    )
+    chance, odds = (table.columns[k].sampled_numbers for k in chances + others)
     if not (np.diff(chance[np.lexsort((chance, odds))]) >= 0).all():
         return scores
     level = framing.threshold
@@ -101,12 +99,12 @@ def _is_beside_the_point(table: Table, index: int) -> bool:
         return says(column.name, words.BOOKKEEPING)
     if says(column.name, words.COUNTER) and (index == 0 or words.spoken(column.name) != "n"):
         return True
-    if any(says(column.name, each) for each in (words.DATE, words.BOOKKEEPING)):
+    if says(column.name, words.DATE, words.BOOKKEEPING):
         return column.kind is not Kind.FRACTION or says(column.name, words.DATE)
     if index == 0 and (column.counts_rows or (table.has_header and not column.name)):
         return True
     if column.kind is Kind.WHOLE and not says(column.name, words.DISTANCE):
-        values = np.array(list(map(as_number, column.sample)))
+        values = column.sampled_numbers
         return any(((low <= values) & (values < high)).all() for low, high in _DATE_RANGES)
     is_explained = table.has_header or len(table.columns) == 3  # as in "a binds b"
     return column.kind is Kind.TEXT and column.is_constant and is_explained

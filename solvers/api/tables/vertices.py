@@ -55,8 +55,8 @@ def with_sources(ids: Numbered, sources: Numbered) -> Numbered:
     return Numbered(np.argsort(order).astype(np.int32)[codes].reshape(-1, 2), names)
 
 
-def with_sides(ids: Numbered, sides: Sequence[str] = ("left", "right")) -> Numbered:
-    return with_sources(ids, Numbered(np.tile([0, 1], (len(ids.pairs), 1)), sides))
+def with_sides(ids: Numbered) -> Numbered:
+    return with_sources(ids, Numbered(np.tile([0, 1], (len(ids.pairs), 1)), ("left", "right")))
 
 
 def require_names(table: Table, found: Numbered, what: str) -> None:

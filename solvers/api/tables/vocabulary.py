@@ -66,15 +66,9 @@ _ENDS = (
     ("start", "end"),
 )  # fmt: skip
 _MARKS = ("a", "b"), ("1", "2"), ("x", "y"), ("0", "1")
-_SECOND = (
-    "right",
-    "r",
-    "1",
-    "2",
-    "b",
-    "y",
-    "other",
-)  # What a join adds to a name that it has already.
+# What a join adds to a name that it has already.
+_SECOND = "right", "r", "1", "2", "b", "y", "other"
+_BARE_STEMS = "", "v", "x", "var", "col", "column"
 _DEFAULT_NAMES = re.compile(r"V\d|X\d|Var\d|[Cc]ol(umn)?[ _]?\d|level_\d")
 _MOST_TWINS = 200  # columns
 
@@ -100,14 +94,7 @@ class Twins(NamedTuple):
     @property
     def is_bare(self) -> bool:
         """Whether they are mere marks, as a and b or V1 and V2 are."""
-        return self.evidence is Evidence.ALIKE and self.stem in (
-            "",
-            "v",
-            "x",
-            "var",
-            "col",
-            "column",
-        )
+        return self.evidence is Evidence.ALIKE and self.stem in _BARE_STEMS
 
 
 @lru_cache(maxsize=4096)
@@ -116,8 +103,9 @@ def spoken(name: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
 
 
-def says(name: str, meaning: re.Pattern[str]) -> bool:
-    return meaning.search(spoken(name)) is not None
+def says(name: str, *meanings: re.Pattern[str]) -> bool:
+    """Whether it says any of them."""
+    return any(meaning.search(spoken(name)) for meaning in meanings)
 
 
 def twins(header: Sequence[str]) -> Iterator[Twins]:
@@ -139,6 +127,10 @@ def twins(header: Sequence[str]) -> Iterator[Twins]:
                 yield Twins(first, second, stem, False, Evidence.THINGS)
             elif other[:-1] == own and other[-1] in _SECOND and not _has_twin(other, names):
                 yield Twins(first, second, stem, False, min(_evidence(stem), Evidence.THINGS))
+
+
+def twinned(header: Sequence[str]) -> set[int]:
+    return {k for each in twins(header) for k in (each.first, each.second)}
 
 
 def _has_twin(name: list[str], names: list[list[str]]) -> bool:
