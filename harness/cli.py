@@ -259,6 +259,9 @@ def check(
         Path, Argument(help="From solve, or from another tool: a table, or a cluster on each line.")
     ],
     certificate: Annotated[Path | None, Option(metavar="FILE", help="A proof from solve.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="For the certificate; then it is undecided.")
+    ] = None,
     format: Format = None,
     weights: Weights = None,
     threshold: Threshold = None,
@@ -282,7 +285,7 @@ def check(
     reading = _reading(locals())
     from harness.commands.check import check_files
 
-    raise typer.Exit(int(not check_files(file, reading, clustering, certificate)))
+    raise typer.Exit(check_files(file, reading, clustering, certificate, time_limit))
 
 
 @app.command(epilog=_example("lemmas --trials 20 --epsilon 0.05"))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.judge.certificate import Rejected, verified_bound, verified_weighted_bound
+from harness.judge.certificate import Rejected, Watch, verified_bound, verified_weighted_bound
 from harness.judge.definitions import disagreements
 from harness.judge.weights import Weighing, broken_pair, network_value
 from solvers import Certificate, Clustering, Graph
@@ -38,6 +38,7 @@ def check(
     score: str | None = None,
     sources: Sequence[str | int] | None = None,
     bipartite: bool = False,
+    time_limit: float | None = None,
 ) -> Clustering:
     """Recompute a clustering's cost and verify a certificate, with none of the solver's arithmetic.
 
@@ -46,6 +47,7 @@ def check(
         labels: From any tool: a label for each vertex, in the graph's order, or a mapping from each
             vertex's name to its label. Equal labels share a cluster.
         certificate: From `cluster` or `load_certificate`. It serves any clustering of its graph.
+        time_limit: Seconds for verifying the certificate, which can take exponential time.
 
     Returns:
         The clustering with its cost, and as `lower_bound` what the certificate was found to prove.
@@ -53,6 +55,7 @@ def check(
     Raises:
         ValueError: The clustering breaks a constraint, or the certificate is for another problem or
             does not prove its claim.
+        TimeoutError: The time ended with the certificate undecided.
 
     >>> from solvers import cluster
     >>> path = [("a", "b"), ("b", "c"), ("c", "d")]
@@ -73,9 +76,11 @@ def check(
     numbers = _numbered(whole, labels)
     if breach := broken_constraint(whole, numbers):
         raise ValueError(breach)
-    result = judged_clustering(whole, numbers)
+    result, watch = judged_clustering(whole, numbers), Watch(time_limit)
     try:
-        return result if certificate is None else with_judged_bound(whole, result, certificate)
+        return (
+            result if certificate is None else with_judged_bound(whole, result, certificate, watch)
+        )
     except Rejected as reason:
         raise ValueError(f"the certificate is rejected: {reason}") from None
 
@@ -91,8 +96,10 @@ def judged_clustering(graph: Graph, labels: Ints) -> Clustering:
     return with_quality(result, Quality(terms.kind, value * mass + float(cost), mass))
 
 
-def with_judged_bound(graph: Graph, result: Clustering, certificate: Certificate) -> Clustering:
-    bound = judged_bound(graph, certificate)
+def with_judged_bound(
+    graph: Graph, result: Clustering, certificate: Certificate, watch: Watch
+) -> Clustering:
+    bound = judged_bound(graph, certificate, watch)
     return with_bound(result, bound, bound, certificate)
 
 
@@ -105,16 +112,16 @@ def exact_cost(graph: Graph, labels: Ints) -> Fraction:
     return Fraction(judged_cost(graph, labels)) if is_plain(graph) else weighing(graph).cost(labels)
 
 
-def judged_bound(graph: Graph, certificate: Certificate) -> Fraction:
+def judged_bound(graph: Graph, certificate: Certificate, watch: Watch | None = None) -> Fraction:
     """The bound that the certificate claims, if it proves it; else `Rejected` is raised."""
     record = record_of(certificate)
     if record.get("graph") != fingerprint(graph):
         terms = "" if is_plain(graph) and "unit" not in record else ", other weights or constraints"
         raise Rejected(f"it is for another graph{terms}, or another order of the vertices")
     if is_plain(graph):
-        return Fraction(verified_bound(graph.n, graph.edges, record))
+        return Fraction(verified_bound(graph.n, graph.edges, record, watch))
     together, apart = constraints_of(graph) or NO_CONSTRAINTS
-    return verified_weighted_bound(weighing(graph), together, apart, record)
+    return verified_weighted_bound(weighing(graph), together, apart, record, watch)
 
 
 def broken_constraint(graph: Graph, labels: Ints) -> str | None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.api.request import Request
+from solvers.bounds.dense.optimum import matrix_optimum
+from solvers.bounds.dense.pricing import fits_a_matrix
 from solvers.bounds.ledger import Ledger
 from solvers.bounds.prices.columns import Columns
 from solvers.bounds.prices.master import Bracket, good_point, optimal_point
@@ -24,6 +26,7 @@ from solvers.search.schedule import ReducedSearch
 SHORTEST_LIMIT_FOR_PROOFS = 1.0
 _CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 5e9, 5e3
 _EXACT_LP_WORK = 3e10
+_MATRIX_SHARE = 4  # times the work of pricing by roots, where that has failed
 _PLAIN_PROOF_SHARE = 20  # times the search's work. Under weights a proof seldom ends a run early.
 _SETUP_WORK = 300  # of a proof under weights, for each link
 
@@ -101,9 +104,10 @@ def bracket_lp(graph: Graph, request: Request, root_work: int, work: float) -> B
     problem = Problem(graph)
     ledger = Ledger(problem, _searched(problem, request).labels)
     part = ledger.part(np.arange(ledger.members.height), by_degeneracy=True)
-    bracket = optimal_point(
-        Columns(part.adjacency, ledger.labels_on(part), request.rng), root_work, work
-    )
+    adjacency, labels = part.adjacency, ledger.labels_on(part)
+    bracket = optimal_point(Columns(adjacency, labels, request.rng), root_work, work)
+    if not bracket.is_optimal and fits_a_matrix(part.graph, problem.scale):
+        bracket = matrix_optimum(adjacency, labels, request.rng, _MATRIX_SHARE * work) or bracket
     sets = Rows(bracket.point.sets.starts, part.vertices[bracket.point.sets.items])
     return bracket._replace(point=Point(sets, bracket.point.weights))
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from solvers.api.constraints import constrained
 from solvers.bounds.ledger import Ledger
-from solvers.bounds.packings.stars import StarLP
+from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.prover import PriceProver
-from solvers.exact.enumeration import optimal_clustering
+from solvers.bounds.tracks import Target, by_matrix_prices
 from solvers.model.graph import Graph
 from solvers.model.problem import Problem
-from solvers.model.weighted import Weighted
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
 from solvers.search.schedule import ReducedSearch
@@ -30,9 +29,9 @@ def sample_graph(dense: bool = False) -> Graph:
 @cache
 def load_prover() -> None:
     graph, rng = Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), seeded(0, "warm-up")
-    ledger = Ledger(Problem(graph), optimal_clustering(graph))
+    ledger = Ledger(Problem(graph), np.arange(graph.n))
     list(PriceProver(ledger, np.array([0]), rng, Deadline()).attempt(1))
-    _load_stars(ledger.graph)
+    _load_any_weights(ledger)
 
 
 @cache
@@ -45,7 +44,7 @@ def load_weighted_search() -> None:
 @cache
 def load_weighted_prover() -> None:
     for problem in _weighted_problems():
-        _load_stars(Ledger(problem, np.arange(problem.nodes.n)).graph)
+        _load_any_weights(Ledger(problem, np.arange(problem.nodes.n)))
 
 
 def _weighted_problems() -> list[Problem]:
@@ -56,8 +55,12 @@ def _weighted_problems() -> list[Problem]:
     return list(map(Problem, (small, large, constrained(small, [(0, 1)], [(2, 4)]))))
 
 
-def _load_stars(graph: Weighted) -> None:
-    stars = StarLP(graph, np.zeros(graph.n, np.int64), seeded(0, "warm-up"))
-    stars.improve(Deadline())
-    stars.rounded()
-    stars.bound()
+def _load_any_weights(ledger: Ledger) -> None:
+    rng, n = seeded(0, "warm-up"), ledger.graph.n
+    lp = PairLP(ledger.graph, np.zeros(n, np.int64), rng, ledger.scale)
+    while lp.widen():
+        pass
+    lp.improve(Deadline())
+    lp.rounded()
+    lp.bound()
+    list(by_matrix_prices(Target(ledger, 0, rng, Deadline())))

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.model.graph import component_labels, transpose
 from solvers.model.orders import degeneracy_order
 from solvers.model.problem import Problem
-from solvers.model.proofs import Proof, StarProof
+from solvers.model.proofs import SCALE, Core, Proof, TreeProof
 from solvers.model.weighted import Weighted, cluster_gains
 from solvers.runtime.arrays import Ints, Rows
 from solvers.search.multilevel import compact
@@ -50,7 +50,8 @@ class Ledger:
         self.most_gain = self.positive.copy()  # proven
         self.certified_gain = self.positive.copy()  # proven in a way that `check` can verify
         self.gain, self.labels = np.zeros_like(self.positive), np.arange(graph.n)
-        self._prices, self._star_proofs = np.full(graph.n, -1), dict[int, StarProof]()
+        self._prices = np.full(graph.n, -1)
+        self._trees, self._cores = dict[int, TreeProof](), dict[int, Core]()
         self._number = np.empty(graph.n, np.int32)
         self.offer_whole(labels)
 
@@ -67,9 +68,6 @@ class Ledger:
 
     def is_open(self, component: int) -> bool:
         return bool(self.gain[component] + self.slack[component] < self.most_gain[component])
-
-    def has_star_proof(self, component: int) -> bool:
-        return component in self._star_proofs
 
     def part(self, components: Ints, by_degeneracy: bool) -> Part:
         """In the graph's own order; or, for pricing a plain graph, sorted in degeneracy order."""
@@ -99,31 +97,40 @@ class Ledger:
         self.gain[components[better]] = totals[better]
         self.labels[part.vertices[better[inside]]] = part.vertices[leaders[labels]][better[inside]]
 
-    def accept_prices(self, part: Part, prices: Ints, scale: int) -> None:
-        """`prices` must be feasible."""
+    def accept_prices(self, part: Part, prices: Ints, core: Core | None = None) -> None:
+        """`prices` must be feasible. A part with a core is one component."""
         components, inside = np.unique(self.component_of[part.vertices], return_inverse=True)
-        totals = _totals(inside, prices, len(components))
-        better = totals // scale <= self.certified_gain[components]
+        gains = _totals(inside, prices, len(components)) // SCALE
+        better = gains < self.certified_gain[components]
         self._prices[part.vertices[better[inside]]] = prices[better[inside]]
-        for component in self._star_proofs.keys() & components[better].tolist():
-            del self._star_proofs[component]
-        self.certified_gain[components[better]] = totals[better] // scale
-        self.most_gain[components] = np.minimum(self.most_gain[components], totals // scale)
+        for proofs in self._trees, self._cores:
+            for component in proofs.keys() & components[better].tolist():
+                del proofs[component]
+        if core and better.item():
+            self._cores[components.item()] = core
+        self.certified_gain[components[better]] = gains[better]
+        self.most_gain[components] = np.minimum(self.most_gain[components], gains)
 
-    def accept_stars(self, component: int, gain: int, proof: StarProof) -> None:
-        if gain < self.certified_gain[component]:
-            self._prices[self.members.row(component)] = -1
-            self._star_proofs[component], self.certified_gain[component] = proof, gain
-        self.accept_bound(component, gain)
+    def accept_tree(self, component: int, gain: int, proof: TreeProof) -> None:
+        """`gain` must be below the certified one."""
+        self._prices[self.members.row(component)] = -1
+        self._cores.pop(component, None)
+        self._trees[component], self.certified_gain[component] = proof, gain
 
     def accept_bound(self, component: int, gain: int) -> None:
         self.most_gain[component] = min(self.most_gain[component], gain)
 
     def proof(self) -> Proof:
         priced = np.flatnonzero(self._prices >= 0)
-        priced = priced[np.argsort(self.rank[priced])] if len(priced) else priced
+        is_in_core = np.zeros(len(self._prices), bool)
+        for core in self._cores.values():
+            is_in_core[core.vertices] = True
+        if len(priced):
+            priced = priced[np.lexsort((self.rank[priced], is_in_core[priced]))]
         bound = int((self.positive - self.certified_gain).sum())
-        return Proof(bound, priced, self._prices[priced], list(self._star_proofs.values()))
+        return Proof(
+            bound, priced, self._prices[priced], [*self._cores.values()], [*self._trees.values()]
+        )
 
 
 def _totals(owners: Ints, values: Ints, count: int) -> Ints:

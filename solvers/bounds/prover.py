@@ -5,78 +5,74 @@ whenever the caller stops, and a component gets no further step once its bound m
 """
 
 import heapq
+import math
+from bisect import bisect
 from collections.abc import Callable, Iterator
-from enum import Enum, auto
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from solvers.bounds import steps
+from solvers.bounds import tracks
 from solvers.bounds.ledger import Ledger
-from solvers.bounds.steps import Target
-from solvers.exact import enumeration
-from solvers.model.graph import MAX_VERTICES
+from solvers.bounds.prices.prover import PriceProver
+from solvers.bounds.tracks import Report, Target
 from solvers.model.problem import Problem
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 
-
-class Stage(Enum):
-    BATCH = auto()  # on all open components at once, while there are several
-    OPENING = auto()  # from here on, on one component
-    MAIN = auto()
-    BESIDE = auto()  # in turns with MAIN, for as much work
-
-
-class Step(NamedTuple):
-    stage: Stage
-    sizes: range  # the vertices of the components that it is for
-    run: Callable[[Target], Iterator[int]]
-    needs_plain: bool = False  # no weights and no constraints
-
-
-PLAIN = True
-ANY = range(MAX_VERTICES + 1)
-TINY = ANY[: enumeration.MAX_VERTICES + 1]
-SMALL = ANY[:1_001]  # The star LP converges fast on these.
-MEDIUM, LARGE = ANY[TINY.stop : SMALL.stop], ANY[SMALL.stop :]
-
-SHORT_TREE = 1_000_000_000  # work of a tree that is worth waiting for, since it is a certificate
-HEAD_START = SHORT_TREE  # of MAIN over BESIDE, on a small component
 FIRST_TURN = 100_000_000  # work of a component's first turn; each later turn doubles its total
+BATCH_ROUNDS = 6, 30
+LARGE_CLUSTERS = 8  # gain for each vertex, about what cliques of 17 have
+BEHIND = 8  # A track that is not catching up gets this many times less work.
+
+
+class Entry(NamedTuple):
+    """A track waits until another has had this much work. It does not run where it has None."""
+
+    track: Callable[[Target], Iterator[Report]]
+    small_clusters: float | None  # no weights and no constraints, like the next
+    large_clusters: float | None
+    weighted: float | None
+
 
 SCHEDULE = (
-    # Most components are easy, and one call for all of them saves a call for each.
-    Step(Stage.BATCH, ANY, partial(steps.price, rounds=6), PLAIN),
-    Step(Stage.BATCH, SMALL, partial(steps.price, rounds=30), PLAIN),
-    # Prices come first: where clusters are small, they are the stronger bound and the cheaper.
-    Step(Stage.OPENING, ANY, partial(steps.price, rounds=8), PLAIN),
-    Step(Stage.OPENING, ANY, partial(steps.price, rounds=16), PLAIN),
-    Step(Stage.OPENING, ANY, partial(steps.price_while_easy, rounds=16, attempts=100), PLAIN),
-    # Stars reach large clusters, and branching closes the gap that any LP leaves.
-    Step(Stage.MAIN, ANY, steps.pack_stars),
-    Step(Stage.MAIN, ANY, partial(steps.branch, work=SHORT_TREE)),
-    # These two are faster than a long tree, but rest on floating point and leave no certificate.
-    Step(Stage.MAIN, TINY, steps.enumerate_sets, PLAIN),
-    Step(Stage.MAIN, MEDIUM, steps.choose_among_listed_sets, PLAIN),
-    # The last resort, which closes any component in the end.
-    Step(Stage.MAIN, ANY, steps.branch),
-    # On a large component the stars are slow, so prices stay in the race.
-    Step(Stage.BESIDE, LARGE, partial(steps.price_while_ahead, rounds=16), PLAIN),
-    Step(Stage.BESIDE, LARGE, steps.choose_among_listed_sets, PLAIN),
+    # Where clusters are small, prices are the stronger bound and the cheaper, at any size.
+    Entry(tracks.by_sparse_prices, 0, 2e9, None),
+    # Packings give a bound at once, reach large clusters, and close any component in the end.
+    Entry(tracks.by_packings, 2e8, 0, 0),
+    # Dense conflict leaves packings a gap, where the cluster LP has next to none.
+    Entry(tracks.by_matrix_prices, 3e8, 2e8, 2e8),
     # The gap may be the clustering's fault, and not the bound's.
-    Step(Stage.BESIDE, ANY, partial(steps.search_on, rarity=10)),
+    Entry(tracks.by_searching, 1e9, 1e9, 5e8),
 )
+
+
+class Runner:
+    """A track in the race. The one with the earliest `turn` goes next."""
+
+    def __init__(self, reports: Iterator[Report], wait: float) -> None:
+        self.reports, self.turn = reports, wait
+        self._spent, self._outlooks = [0], [math.inf]
+
+    @property
+    def outlook(self) -> float:
+        return self._outlooks[-1]
+
+    def record(self, report: Report, to_beat: float) -> None:
+        """It is catching up if twice the progress of the later half of its work would do."""
+        self._spent.append(self._spent[-1] + report.work)
+        self._outlooks.append(report.outlook)
+        halfway = self._outlooks[bisect(self._spent, self._spent[-1] / 2) - 1]
+        progress = halfway - self.outlook if halfway < math.inf else 0
+        is_promising = self.outlook - 2 * progress <= to_beat
+        self.turn += report.work * (1 if is_promising else BEHIND)
 
 
 class Prover:
     def __init__(self, problem: Problem, labels: Ints, rng: Generator, deadline: Deadline) -> None:
-        self.ledger, self._deadline = Ledger(problem, labels), deadline
-        self._steps = [step for step in SCHEDULE if problem.is_plain or not step.needs_plain]
-        self._target = partial(Target, self.ledger, rng=rng, deadline=deadline)
-        self._sizes = self.ledger.members.sizes
+        self.ledger, self._rng, self._deadline = Ledger(problem, labels), rng, deadline
+        self._is_plain, self._sizes = problem.is_plain, self.ledger.members.sizes
         self._work = self._whole_schedule()
 
     @property
@@ -91,41 +87,50 @@ class Prover:
                 return
             work -= spent
 
+    def _has_small_clusters(self, components: Ints) -> np.ndarray:
+        return self.ledger.gain[components] < LARGE_CLUSTERS * self._sizes[components]
+
     def _whole_schedule(self) -> Iterator[int]:
-        for step in self._steps:
+        """Most components are easy, and one call for all but the largest saves a call for each."""
+        for rounds in BATCH_ROUNDS if self._is_plain else ():
             components = self.ledger.open_components()
-            if step.stage is Stage.BATCH and len(components) > 1:
-                fits = [size in step.sizes for size in self._sizes[components].tolist()]
-                yield from step.run(self._target(components[fits]))
+            components = components[self._has_small_clusters(components)]
+            if len(components) > 2:
+                batch = np.delete(components, np.argmax(self._sizes[components]))
+                yield from PriceProver(self.ledger, batch, self._rng, self._deadline).attempt(
+                    rounds
+                )
         yield from self._in_turns(self.ledger.open_components().tolist())
 
     def _in_turns(self, components: list[int]) -> Iterator[int]:
         """The component that has had the least work goes next, so the easy ones close first."""
-        queue = [(0, component, self._on_one(component)) for component in components]
+        components = sorted(components, key=self._sizes.__getitem__)
+        queue = [(0, place, each, self._race(each)) for place, each in enumerate(components)]
         while queue:
-            spent, component, remaining = heapq.heappop(queue)
+            spent, place, component, race = heapq.heappop(queue)
             turn_ends = 2 * spent + FIRST_TURN
             while self.ledger.is_open(component) and spent < turn_ends:
-                work = next(remaining)
+                work = next(race)
                 spent += work
                 yield work
             if self.ledger.is_open(component):
-                heapq.heappush(queue, (spent, component, remaining))
+                heapq.heappush(queue, (spent, place, component, race))
 
-    def _on_one(self, component: int) -> Iterator[int]:
-        target, size = self._target(np.array([component])), int(self._sizes[component])
-
-        def stage(wanted: Stage) -> Iterator[int]:
-            for step in self._steps:
-                if step.stage is wanted and size in step.sizes:
-                    yield from step.run(target)
-
-        yield from stage(Stage.OPENING)
-        beside, lead = stage(Stage.BESIDE), -HEAD_START if size in SMALL else 0
-        for work in stage(Stage.MAIN):
-            lead += work
-            yield work
-            while lead > 0:
-                work = next(beside, lead)
-                lead -= work
-                yield work
+    def _race(self, component: int) -> Iterator[int]:
+        """Work follows gain: the track with the best bound gets most, and any that is catching up."""
+        target = Target(self.ledger, component, self._rng, self._deadline)
+        is_small = self._has_small_clusters(np.array(component))
+        kind = "small_clusters" if is_small else "large_clusters"
+        waits = [getattr(entry, kind if self._is_plain else "weighted") for entry in SCHEDULE]
+        runners = [
+            Runner(entry.track(target), wait)
+            for entry, wait in zip(SCHEDULE, waits, strict=True)
+            if wait is not None
+        ]
+        while runners:
+            runner = min(runners, key=lambda each: each.turn)
+            if (report := next(runner.reports, None)) is None:
+                runners.remove(runner)
+                continue
+            runner.record(report, min(each.outlook for each in runners))
+            yield report.work

@@ -16,6 +16,7 @@ MAX_VERTICES = 22
 MAX_VERTICES_WITH_ALL_COLUMNS = 14
 _TOLERANCE = 1e-7
 _BATCH = 500
+_WORK_AT_ONCE = 50_000_000
 
 
 class Columns(NamedTuple):
@@ -95,7 +96,11 @@ def optimal_labels(n: int, columns: Columns, lp: ExactLP) -> Ints:
         masks = columns.masks[cheap]
         order = np.argsort(masks & -masks, kind="stable")
         starts = np.searchsorted((masks & -masks)[order], 1 << np.arange(n + 1))
-        last_cluster = _cheapest_covers(starts, masks[order], reduced[cheap][order], budget)
+        listed, covered = (starts, masks[order], reduced[cheap][order]), 0
+        spent, last_cluster = np.full(2**n, np.inf), np.zeros(2**n, np.int32)
+        spent[0] = 0
+        while covered < 2**n - 1:
+            covered = _extend_covers(*listed, budget, spent, last_cluster, covered)
         if n == 0 or last_cluster[-1]:
             break
         budget = 2 * budget + 1
@@ -108,25 +113,35 @@ def optimal_labels(n: int, columns: Columns, lp: ExactLP) -> Ints:
 
 
 @kernel
-def _cheapest_covers(starts: Ints, masks: Ints, reduced: Floats, budget: float) -> Ints:
-    """For each vertex set, the last cluster of its cheapest partition; 0 where past the budget.
+def _extend_covers(
+    starts: Ints,
+    masks: Ints,
+    reduced: Floats,
+    budget: float,
+    spent: Floats,
+    last_cluster: Ints,
+    first: int,
+) -> int:
+    """Note each vertex set's cheapest partition within the budget, and its last cluster.
 
     The masks whose lowest vertex is v lie from starts[v] on. Each step covers the lowest open vertex.
+    It returns now and then, with the set to go on from, so that Ctrl-C gets through.
     """
-    spent = np.full(1 << (len(starts) - 1), np.inf)
-    last_cluster = np.zeros(len(spent), np.int32)
-    spent[0] = 0
-    for covered in range(len(spent) - 1):
+    work = 0
+    for covered in range(first, len(spent) - 1):
+        if work > _WORK_AT_ONCE:
+            return covered
         if spent[covered] > budget:
             continue
         vertex = 0
         while covered >> vertex & 1:
             vertex += 1
+        work += starts[vertex + 1] - starts[vertex]
         for column in range(starts[vertex], starts[vertex + 1]):
             mask, total = masks[column], spent[covered] + reduced[column]
             if mask & covered == 0 and total <= budget and total < spent[covered | mask]:
                 spent[covered | mask], last_cluster[covered | mask] = total, mask
-    return last_cluster
+    return len(spent) - 1
 
 
 def _reduced_costs(columns: Columns, duals: Floats) -> Floats:
@@ -140,5 +155,4 @@ def _reduced_costs(columns: Columns, duals: Floats) -> Floats:
 
 
 def _members(masks: Ints, n: int) -> Rows:
-    bits = masks[:, None] >> np.arange(n) & 1
-    return Rows.from_sizes(bits.sum(axis=1), np.nonzero(bits)[1])
+    return Rows.from_table(masks[:, None] >> np.arange(n) & 1)

@@ -7,6 +7,7 @@ from typing import Any
 import pulp
 
 from solvers.model.graph import Graph
+from solvers.runtime.highs import in_new_thread
 
 MAX_VERTICES_FOR_SETS = 12
 MAX_VERTICES_FOR_TRIANGLES = 30
@@ -60,7 +61,9 @@ def _solve(graph: Graph, problem: Any, distance: Distances) -> float:
         return 0.0
     edges = set(map(frozenset, graph.edges.tolist()))
     problem.setObjective(pulp.lpSum(x if pair in edges else 1 - x for pair, x in distance.items()))
-    outcome = problem.solve(pulp.HiGHS(msg=False, gapRel=0))
+    outcome = in_new_thread(
+        lambda: problem.solve(pulp.HiGHS(msg=False, gapRel=0, threads=1))
+    ).result()
     if int(getattr(outcome, "status", outcome)) != 1:  # PuLP 4 wraps the status in an object.
         raise RuntimeError(f"PuLP found no optimum: {outcome}")
     return round(float(pulp.value(problem.objective)), 6)

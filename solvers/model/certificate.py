@@ -3,16 +3,17 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from solvers.model.graph import Graph, constraints_of, weights_of
-from solvers.model.proofs import SCALE, Branch, Packing, Proof
+from solvers.model.proofs import SCALE, Branch, MatrixPrices, Packing, Proof, Step
 from solvers.model.scaling import Scaled
 from solvers.model.terms import OBJECTIVES
 
-PLAIN_VERSION, WEIGHTED_VERSION = 1, 2
+LATEST_VERSION = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,8 +60,8 @@ def _digest(layout: str, *arrays: np.ndarray) -> str:
 def certificate_of(
     graph: Graph, proof: Proof, scale: int = SCALE, scaled: Scaled | None = None
 ) -> Certificate:
-    record = {
-        "format_version": WEIGHTED_VERSION if scaled else PLAIN_VERSION,
+    record: dict[str, Any] = {
+        "format_version": LATEST_VERSION,
         "graph": fingerprint(graph),
         "lower_bound": proof.lower_bound,
         "scale": scale,
@@ -71,19 +72,42 @@ def certificate_of(
         record["sizes"] = scaled.sizes.tolist()
     else:
         record |= {"priced_vertices": proof.priced.tolist(), "prices": proof.prices.tolist()}
+    if proof.cores:
+        packings = [_packing_record(stars.named(vertices)) for vertices, stars in proof.cores]
+        record["core"] = {
+            "size": sum(len(core.vertices) for core in proof.cores),
+            "stars": [star for packing in packings for star in packing["stars"]],
+        }
     record["star_proofs"] = [
         {
             "vertex": each.vertex,
             "merges": [pairs.tolist() for pairs in each.merges],
-            "tree": [_node_record(node) for node in each.tree],
+            "tree": [_step_record(step) for step in each.tree],
         }
-        for each in proof.star_proofs
+        for each in proof.trees
     ]
+    keys = {key for each in record["star_proofs"] for step in each["tree"] for key in step}
+    if not (scaled or proof.cores or keys - {"branch", "stars"}):
+        record["format_version"] = 1  # Earlier releases can verify it.
     return Certificate(record)
 
 
-def _node_record(node: Branch | Packing) -> dict[str, Any]:
-    if isinstance(node, Branch):
-        return {"branch": list(node)}
-    weighted = zip(node.weights.tolist(), node.stars.each(), strict=True)
-    return {"stars": [[weight, *star.tolist()] for weight, star in weighted if weight]}
+def _step_record(step: Step) -> dict[str, Any]:
+    if isinstance(step, Branch):
+        return {"branch": list(step)}
+    if isinstance(step, MatrixPrices):
+        arrays = {"nodes": step.nodes.tolist(), "prices": step.prices.tolist()}
+        return step._asdict() | arrays | {"diagonals": [each.tolist() for each in step.diagonals]}
+    return _packing_record(step)
+
+
+def _packing_record(packing: Packing) -> dict[str, Any]:
+    record: dict[str, Any] = {"stars": []}
+    starts, items = (each.tolist() for each in packing.members)
+    cuts = zip(packing.weights.tolist(), packing.centres.tolist(), pairwise(starts), strict=True)
+    for weight, centres, (first, last) in cuts:
+        if weight:
+            kind = "cycles" if centres == 0 else "stars" if centres == 1 else "splits"
+            head = [weight, centres] if kind == "splits" else [weight]
+            record.setdefault(kind, []).append(head + items[first:last])
+    return record

@@ -122,7 +122,7 @@ def _attractions(graph: Weighted) -> Ints:
         for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
             other = graph.links.items[slot]
             gain = graph.pulls[slot] - graph.penalty * graph.sizes[node] * graph.sizes[other]
-            if gain > 0 and not _share_a_group(graph.rivalries, node, other):
+            if gain > 0 and not share_a_group(graph.rivalries, node, other):
                 gains[slot] = gain
     return gains
 
@@ -131,12 +131,12 @@ def _attractions(graph: Weighted) -> Ints:
 def _are_rivals(rivalries: Rows, tails: Ints, heads: Ints) -> Bools:
     found = np.empty(len(tails), np.bool_)
     for pair in range(len(tails)):
-        found[pair] = _share_a_group(rivalries, wide(tails[pair]), heads[pair])
+        found[pair] = share_a_group(rivalries, wide(tails[pair]), heads[pair])
     return found
 
 
 @lean_kernel
-def _share_a_group(rivalries: Rows, first: int, second: int) -> bool:
+def share_a_group(rivalries: Rows, first: int, second: int) -> bool:
     left, right = rivalries.starts[first], rivalries.starts[second]
     while left < rivalries.starts[first + 1] and right < rivalries.starts[second + 1]:
         one, other = rivalries.items[left], rivalries.items[right]

@@ -42,6 +42,11 @@ class Rows(NamedTuple):
         return cls.from_sizes(sizes, np.argsort(labels, kind="stable"))
 
     @classmethod
+    def from_table(cls, table: np.ndarray) -> "Rows":
+        """Each row lists the columns in which that row of the table is not 0."""
+        return cls.from_sizes(np.count_nonzero(table, axis=1), np.nonzero(table)[1])
+
+    @classmethod
     def stack(cls, *parts: "Rows") -> "Rows":
         sizes = np.concatenate([part.sizes for part in parts])
         return cls.from_sizes(sizes, np.concatenate([part.items for part in parts]))
@@ -91,3 +96,10 @@ class Rows(NamedTuple):
         """Replace each item by that row of `parts`."""
         pieces = parts.take(self.items)
         return Rows(pieces.starts[self.starts], pieces.items)
+
+
+def padded(values: np.ndarray, more: int) -> np.ndarray:
+    """A copy, followed by `more` rows that hold anything."""
+    longer = np.empty((len(values) + more, *values.shape[1:]), values.dtype)
+    longer[: len(values)] = values
+    return longer

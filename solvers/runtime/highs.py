@@ -1,13 +1,25 @@
-"""The few HiGHS calls that the LP models share."""
+"""The few HiGHS calls that the LP models share.
 
-from typing import TYPE_CHECKING
+HiGHS keeps its workers for each thread that has called it, and a forked child that inherits them
+waits for them for ever. So every solve gets a new thread and no workers. That also leaves the main
+thread free to take Ctrl-C, which HiGHS's callbacks would swallow.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from solvers.runtime.arrays import Floats, Rows
+from solvers.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from highspy import Highs, HighsStatus
+
+Result = TypeVar("Result")
+_POLL_SECONDS, _GRACE_SECONDS = 0.02, 0.3
+_BRIEF_ENTRIES = 100_000  # An LP this small ends soon without being asked to.
 
 
 def new_model(row_lower: Floats, row_upper: Floats) -> "Highs":
@@ -16,6 +28,7 @@ def new_model(row_lower: Floats, row_upper: Floats) -> "Highs":
 
     model = highspy.Highs()
     model.setOptionValue("output_flag", False)
+    model.setOptionValue("threads", 1)
     no_index = np.empty(0, np.int32)
     _check(model.addRows(len(row_lower), row_lower, row_upper, 0, no_index, no_index, np.empty(0)))
     return model
@@ -31,12 +44,39 @@ def add_columns(model: "Highs", costs: Floats, rows: Rows) -> None:
 
 def solve_to_optimality(model: "Highs") -> tuple[Floats, Floats]:
     """The values of the columns and the duals of the rows."""
-    _check(model.run())
+    run_until(model, Deadline())
     status = model.getModelStatus()
     if status.name not in ("kOptimal", "kModelEmpty"):
         raise RuntimeError(f"HiGHS ended with: {model.modelStatusToString(status)}")
     solution = model.getSolution()
     return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def run_until(model: "Highs", deadline: Deadline) -> bool:
+    """False if HiGHS is still at work a moment after the deadline; then leave the model alone."""
+    stop = deadline.within(None)
+    asked = [model.cbMipInterrupt] + [model.cbSimplexInterrupt] * (
+        model.getNumNz() > _BRIEF_ENTRIES
+    )
+    for callback in asked:
+        callback.clear()
+        callback.subscribe(lambda event: event.interrupt(stop.passed))
+    running = in_new_thread(model.run)
+    try:
+        while not (running.done() or deadline.passed):
+            wait([running], _POLL_SECONDS)
+    finally:
+        stop.expire()
+    if wait([running], _GRACE_SECONDS).done:
+        _check(running.result())
+    return running.done()
+
+
+def in_new_thread(job: Callable[[], Result]) -> Future[Result]:
+    pool = ThreadPoolExecutor(1)
+    running = pool.submit(job)
+    pool.shutdown(wait=False)
+    return running
 
 
 def _check(status: "HighsStatus") -> None:

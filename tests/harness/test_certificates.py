@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from harness.judge.certificate import Rejected, verified_bound
+from harness.judge.certificate import Rejected, Watch, verified_bound
 from harness.judge.certificate.prices import check_prices
 from instances.write import write_pace
 from solvers import Graph, cluster
@@ -37,7 +37,7 @@ def test_prices_are_accepted_exactly_when_feasible(graph, seed):
     while (4 * gains > members @ prices + 1).any():  # Raise them to the brink of feasibility.
         prices[rng.choice(np.flatnonzero(members[np.argmax(4 * gains - members @ prices)]))] += 1
     try:
-        check_prices(sparse.csr_array(matrix(graph)), prices, 4)
+        check_prices(sparse.csr_array(matrix(graph)), prices, 4, graph.n, Watch())
     except Rejected:
         assert (4 * gains > members @ prices).any()
     else:
@@ -46,10 +46,13 @@ def test_prices_are_accepted_exactly_when_feasible(graph, seed):
 
 @settings(max_examples=150)
 @given(graphs(6).filter(lambda graph: graph.n > 2), st.data())
-def test_no_star_proof_proves_more_than_the_optimum(graph, data):
+def test_no_packing_proves_more_than_the_optimum(graph, data):
     vertices = st.lists(st.integers(0, graph.n - 1), min_size=2, max_size=4, unique=True)
     leaf = st.lists(st.builds(lambda w, star: [w, *star], st.integers(0, 3), vertices), max_size=4)
-    tree = [{"branch": data.draw(vertices)[:2]}, *({"stars": data.draw(leaf)} for _ in range(2))]
+    leaves = [{"stars": data.draw(leaf), "cycles": data.draw(leaf)} for _ in range(2)]
+    for each in leaves:
+        each["splits"] = [[w, 2, *rest] for w, *rest in data.draw(leaf) if len(rest) > 2]
+    tree = [{"branch": data.draw(vertices)[:2]}, *leaves]
     merges = data.draw(st.lists(st.lists(vertices.map(lambda v: v[:2]), max_size=2), max_size=1))
     with pytest.raises(Rejected):
         verified_bound(graph.n, graph.edges, by_stars(brute_force_optimum(graph) + 1, tree, merges))
@@ -68,6 +71,9 @@ def test_a_packing_by_hand():
         (by_stars(1, [{"stars": [[1, 0, 1, 1]]}]), "repeats"),
         (by_stars(1, [{"stars": [[-1, 0, 1, 4]]}]), "not an integer"),
         (by_stars(1, [{"stars": [[2**61, 0, 1, 4]]}]), "too large"),
+        (by_stars(1, [{"stars": [], "splits": [[1, 2, 0, 1]]}]), "no leaf"),
+        (by_stars(1, [{"stars": [], "splits": [[1, 0, 0, 1, 2]]}]), "not an integer"),
+        (by_stars(1, [{"stars": [], "cycles": [[1, 0, 1, 0]]}]), "repeats"),
         (by_stars(1, [7]), "malformed"),
         (by_stars(1, []) | {"priced_vertices": [0], "prices": [0]}, "whole components"),
     ],
@@ -75,6 +81,37 @@ def test_a_packing_by_hand():
 def test_broken_proofs_are_rejected(certificate, cause):
     with pytest.raises(Rejected, match=cause):
         verified_bound(5, C5.edges, certificate)
+
+
+@settings(max_examples=150)
+@given(graphs(8).filter(lambda graph: graph.n > 2), st.data())
+def test_a_core_is_accepted_only_with_feasible_prices(graph, data):
+    """Its prices are exactly what its stars need, or one less for one vertex."""
+    size = data.draw(st.integers(2, graph.n))
+    core = st.lists(st.integers(graph.n - size, graph.n - 1), min_size=2, max_size=4, unique=True)
+    stars = data.draw(st.lists(core.map(lambda star: [2, *star]), max_size=6))
+    left, prices = (
+        4 * matrix(graph) - 2,
+        np.array([data.draw(st.integers(0, 8)) for _ in range(graph.n)]),
+    )
+    prices[-size:] = 0
+    for weight, centre, *leaves in stars:
+        signs = np.isin(np.arange(graph.n), leaves) * 1 - (np.arange(graph.n) == centre)
+        left += weight * np.outer(signs, signs)
+        prices[centre] += weight
+    np.fill_diagonal(left, 0)
+    prices[-size:] += left.clip(0)[-size:, -size:].sum(axis=1) // 2
+    record = by_stars(0, []) | {"star_proofs": [], "core": {"size": size, "stars": stars}}
+    record |= {"priced_vertices": list(range(graph.n)), "prices": prices.tolist()}
+    members, gains, _ = subset_table(graph)
+    if (2 * gains > members @ prices).any():
+        with pytest.raises(Rejected, match="gains more"):
+            verified_bound(graph.n, graph.edges, record)
+    else:
+        assert verified_bound(graph.n, graph.edges, record) == 0
+    record["prices"][-1] -= 1
+    with pytest.raises(Rejected, match=r"its core cost more|not an integer"):
+        verified_bound(graph.n, graph.edges, record)
 
 
 def test_a_raised_bound_is_rejected_even_with_prices_to_match():

@@ -153,7 +153,7 @@ def test_the_weighted_families_pass(cli, family):
         ),
         (
             "model.certificate:certificate_of",
-            "in proof.star_proofs",
+            "in proof.trees",
             "in []",
             "the certificate proves",
         ),

@@ -11,13 +11,12 @@ from solvers import Graph, cluster, solve_lp
 from solvers.api.best import bracket_lp
 from solvers.api.convert import as_graph
 from solvers.api.request import Request
-from solvers.bounds import steps
 from solvers.bounds.ledger import Ledger
-from solvers.bounds.packings.branching import StarSearch
-from solvers.bounds.packings.stars import StarLP
+from solvers.bounds.packings.branching import PackingSearch
+from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.pricing import Pricer
 from solvers.bounds.prices.prover import PriceProver
-from solvers.bounds.prover import SCHEDULE, Prover, Stage
+from solvers.bounds.prover import Prover
 from solvers.exact.enumeration import enumerate_columns, optimal_clustering, solve_enumerated
 from solvers.model.certificate import certificate_of, record_of
 from solvers.model.graph import adjacency_of
@@ -87,14 +86,16 @@ def test_safe_merges_keep_an_optimum(graph, copies):
         [*graph.edges.tolist(), *combinations(range(max(0, graph.n - 1), graph.n + copies - 1), 2)],
     )
     reduced = reduce_safely(Weighted.of(adjacency_of(twins)), Deadline())
-    search = exhaustive_star_search(reduced.graph)
+    search = exhaustive_search(reduced.graph)
     assert twins.m - reduced.inner_gain - search.most_gain == brute_force_optimum(twins)
     assert cost_of(twins, search.best.labels[reduced.node_of]) == brute_force_optimum(twins)
 
 
-def exhaustive_star_search(weighted):
+def exhaustive_search(weighted):
     rng, alone = np.random.default_rng(0), np.arange(weighted.n)
-    search = StarSearch(StarLP(weighted, alone, rng), Scored.of(weighted, alone), rng, Deadline())
+    search = PackingSearch(
+        PairLP(weighted, alone, rng, SCALE), Scored.of(weighted, alone), rng, Deadline()
+    )
     list(search.solve_root())
     list(search.branch())
     return search
@@ -104,7 +105,7 @@ def test_a_gap_is_closed_by_branching_with_a_certificate():
     graph = as_graph(nx.disjoint_union(nx.line_graph(nx.complete_graph(6)), nx.cycle_graph(5)))
     result = cluster(graph, "exact")
     assert result.cost == result.lower_bound == 38
-    assert 33 <= judged_bound(graph, result.certificate) <= 38
+    assert judged_bound(graph, result.certificate) == 38
     ring = Graph.from_edges(
         11, [(0, 10), (5, 10), *((v, v // 5 * 5 + (v + 1) % 5) for v in range(10))]
     )
@@ -116,7 +117,7 @@ def test_a_gap_is_closed_by_branching_with_a_certificate():
 
 def test_branching_alone_finds_and_proves_the_optimum():
     graph = family("line-complete", 15, k=6)
-    search = exhaustive_star_search(Weighted.of(adjacency_of(graph)))
+    search = exhaustive_search(Weighted.of(adjacency_of(graph)))
     assert graph.m - search.most_gain == graph.m - search.best.gain == 35
     assert any(isinstance(node, Branch) for node in search.tree)
 
@@ -172,9 +173,3 @@ def test_a_time_limit_leaves_a_valid_bound(limit):
     result = cluster(graph, "exact", time_limit=limit)
     assert judged_bound(graph, result.certificate) <= result.lower_bound < result.cost
     assert result.cost == cost_of(graph, result.labels)
-
-
-@pytest.mark.parametrize("size", [3, 22, 23, 1_000, 1_001, 10**8])
-def test_the_schedule_ends_with_unlimited_branching_at_every_size(size):
-    main = [step for step in SCHEDULE if step.stage is Stage.MAIN and size in step.sizes]
-    assert main[-1].run is steps.branch

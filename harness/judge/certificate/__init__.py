@@ -14,27 +14,35 @@ import numpy as np
 from scipy import sparse
 
 from harness.judge.certificate.nodes import Nodes, components
+from harness.judge.certificate.packings import check_core
 from harness.judge.certificate.prices import check_prices
 from harness.judge.certificate.reading import Rejected, integers, require
-from harness.judge.certificate.stars import most_gain_by_stars
+from harness.judge.certificate.trees import most_gain_by_tree
+from harness.judge.certificate.watch import Undecided, Watch
 from harness.judge.definitions import Array
 from harness.judge.weights import Groups, Weighing, memberships
 
-__all__ = ["Rejected", "verified_bound", "verified_weighted_bound"]
+__all__ = ["Rejected", "Undecided", "Watch", "verified_bound", "verified_weighted_bound"]
 
 
-def verified_bound(n: int, edges: Array, certificate: dict[str, Any]) -> int:
+def verified_bound(
+    n: int, edges: Array, certificate: dict[str, Any], watch: Watch | None = None
+) -> int:
     """The lower bound that the certificate claims, if it proves it; else `Rejected` is raised."""
     pulls, no_rivalries = np.full(len(edges), 2), sparse.csr_array((n, 0), dtype=np.int64)
     with _nothing_malformed():
         gains = _Gains(Nodes.of(edges, pulls, np.ones(n, np.int64), 1, no_rivalries), certificate)
-        gains.apply_prices()
-        gains.apply_star_proofs()
+        gains.apply_prices(watch or Watch())
+        gains.apply_trees(watch or Watch())
         return _claim(certificate, len(edges) - gains.total)
 
 
 def verified_weighted_bound(
-    true: Weighing, together: Groups, apart: Groups, certificate: dict[str, Any]
+    true: Weighing,
+    together: Groups,
+    apart: Groups,
+    certificate: dict[str, Any],
+    watch: Watch | None = None,
 ) -> Fraction:
     """Here proofs name nodes: the sets that must-link groups join, counted by their least vertex."""
     with _nothing_malformed():
@@ -45,7 +53,7 @@ def verified_weighted_bound(
         if len(members):
             nodes = nodes.joined(np.repeat(members[starts[:-1]], np.diff(starts)), members)
         gains = _Gains(nodes._replace(names=np.arange(len(nodes.sizes))), certificate)
-        gains.apply_star_proofs()
+        gains.apply_trees(watch or Watch())
         positive = int(listed[listed > 0].sum())
         return _claim(certificate, positive - nodes.inner_gain - gains.total) * unit
 
@@ -96,7 +104,7 @@ class _Gains:
     def total(self) -> int:
         return int(self._most.sum())
 
-    def apply_prices(self) -> None:
+    def apply_prices(self, watch: Watch) -> None:
         """For unweighted graphs only."""
         priced = integers(self._certificate["priced_vertices"], self._n)
         prices = integers(self._certificate["prices"], 2**62 // (self._n + 1))
@@ -106,19 +114,26 @@ class _Gains:
             len(prices) == len(priced) and np.array_equal(np.sort(priced), members),
             "its prices do not cover whole components, once each",
         )
-        check_prices(self._nodes.take(priced).pulls.sign(), prices, self._scale)
+        core = self._certificate.get("core", {"size": 0})
+        roots = len(priced) - int(integers([core["size"]], len(priced) + 1)[0])
+        if roots < len(priced):
+            ascending = roots + np.argsort(priced[roots:])
+            check_core(
+                self._nodes.take(priced[ascending]), core["stars"], prices[ascending], self._scale
+            )
+        check_prices(self._nodes.take(priced).pulls.sign(), prices, self._scale, roots, watch)
         totals = np.zeros_like(self._most)
         np.add.at(totals, self._component_of[priced], prices)
         self._most[covered] = np.minimum(self._most[covered], totals[covered] // self._scale)
 
-    def apply_star_proofs(self) -> None:
+    def apply_trees(self, watch: Watch) -> None:
         order = np.argsort(self._component_of, kind="stable")
         starts = np.searchsorted(self._component_of[order], np.arange(len(self._most) + 1))
         ordered = self._nodes.take(order)
-        for proof in self._certificate["star_proofs"]:
+        for proof in watch.over(self._certificate["star_proofs"], "components"):
             component = self._component_of[integers([proof["vertex"]], self._n)[0]]
             part = ordered.take(slice(*starts[component : component + 2]))
-            gain = most_gain_by_stars(part, proof, self._scale)
+            gain = most_gain_by_tree(part, proof, self._scale, watch)
             self._most[component] = max(0, min(int(self._most[component]), gain))
 
 

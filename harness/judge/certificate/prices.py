@@ -5,49 +5,59 @@ which no member can be dropped: each member v then has 2 d(v, S) - (|S| - 1) > p
 tries each vertex as the first of such a set, and each size.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
 from harness.judge.certificate.reading import require
-from harness.judge.compiled import compiled
+from harness.judge.certificate.watch import Watch
+from harness.judge.compiled import compiled, is_raised
 from harness.judge.definitions import Array
 
 _ROOTS_AT_ONCE = 16
 _MOST_CANDIDATES = 20_000
 
 
-def check_prices(adjacency: Any, prices: Array, scale: int) -> None:
-    n = len(prices)
+def check_prices(adjacency: Any, prices: Array, scale: int, roots: int, watch: Watch) -> None:
+    """Of the sets that hold one of the first `roots` vertices."""
     starts, ends = adjacency.indptr.astype(np.int64), adjacency.indices.astype(np.int64)
+    step = max(_ROOTS_AT_ONCE, roots // 4000)
 
-    def faults(first: int) -> int:
-        return int(
-            _faults(
-                starts, ends, prices, scale, first, min(n, first + max(_ROOTS_AT_ONCE, n // 4000))
-            )
-        )
+    def faults(first: int, flag: Array) -> int:
+        return _faults(starts, ends, prices, scale, first, min(roots, first + step), flag)
 
-    with ThreadPoolExecutor(2) as pool:
-        try:
-            for fault in pool.map(faults, range(0, n, max(_ROOTS_AT_ONCE, n // 4000))):
-                require(fault != 1, "a set of vertices gains more than its prices")
-                require(fault != 2, "its prices leave too many sets to search")
-        finally:
-            pool.shutdown(cancel_futures=True)
+    for fault in watch.results(faults, range(0, roots, step), "groups of prices"):
+        require(fault != 1, "a set of vertices gains more than its prices")
+        require(fault != 2, "its prices leave too many sets to search")
 
 
 @compiled
-def _faults(starts: Array, ends: Array, prices: Array, scale: int, first: int, last: int) -> int:
+def _faults(
+    starts: Array, ends: Array, prices: Array, scale: int, first: int, last: int, flag: Array
+) -> int:
     tally = np.zeros(len(prices), np.int32)
     for root in range(first, last):
         later = [v for v in ends[starts[root] : starts[root + 1]] if v > root]
         least = prices[root] // scale + 1  # the root's marginal gain
-        if least > len(later):
+        # Adjacent members u, v share at least (marginal(u) + marginal(v)) / 2 - 1 neighbours.
+        near, before = later.copy(), len(later) + 1
+        while least <= len(near) < before and not is_raised(flag):
+            before, enough = len(near), near[:0]
+            for v in near:
+                tally[v] = 1
+            for v in near:
+                shared = 0
+                for other in ends[starts[v] : starts[v + 1]]:
+                    shared += tally[other]
+                if 2 * shared + 2 >= least + prices[v] // scale + 1:
+                    enough.append(v)
+            for v in near:
+                tally[v] = 0
+            near = enough
+        if least > len(near) or is_raised(flag):
             continue
-        largest = 2 * len(later) + 1 - least
-        near = [root] + [v for v in later if prices[v] // scale + 1 < largest]
+        largest = 2 * len(near) + 1 - least
+        near.insert(0, root)
         # Members u, v that are not adjacent share over (marginal(u) + marginal(v)) / 2 neighbours.
         far = near[:0]
         for middle in near[1:] if 2 * (len(near) - 2) > least else near[:0]:
@@ -75,13 +85,13 @@ def _faults(starts: Array, ends: Array, prices: Array, scale: int, first: int, l
         for v in near:
             tally[v] = 0
         for size in range(least + 1, min(largest, len(near)) + 1):
-            if _has_violated_set(matrix, cost, scale, size):
+            if not is_raised(flag) and _has_violated_set(matrix, cost, scale, size, flag):
                 return 1
     return 0
 
 
 @compiled
-def _has_violated_set(matrix: Array, prices: Array, scale: int, size: int) -> bool:
+def _has_violated_set(matrix: Array, prices: Array, scale: int, size: int, flag: Array) -> bool:
     """Depth first. At each depth the first vertices of `kept` are chosen and the others open."""
     n = len(prices)
     wanted = np.empty(n, np.int64)
@@ -98,7 +108,7 @@ def _has_violated_set(matrix: Array, prices: Array, scale: int, size: int) -> bo
         for other in range(n):
             to_kept[1, v] += matrix[v, other]
     depth, counts[1] = 1, n
-    while depth:
+    while depth and not is_raised(flag):
         missing, row, inside, around = size - depth, kept[depth], to_chosen[depth], to_kept[depth]
         total, hopeless = -scale * (size * (size - 1) // 2), counts[depth] < size
         for slot in range(depth):

@@ -19,7 +19,9 @@ def require(holds: Any, otherwise: str) -> None:
 def integers(values: Any, limit: int, least: int = 0) -> Array:
     """The limits keep every later sum within 64 bits."""
     require(
-        isinstance(values, list) and all(type(v) is int and least <= v < limit for v in values),
+        isinstance(values, list)
+        and set(map(type, values)) <= {int}
+        and (not values or least <= min(values) <= max(values) < limit),
         f"it holds a number that is not an integer from {least} to {limit - 1}",
     )
     return np.array(values, np.int64)

@@ -7,7 +7,7 @@ clustering's own shares. That keeps them stable and central, which exact pricing
 import numpy as np
 from numpy.random import Generator
 
-from solvers.bounds.proximal import Constraints, ProximalLP
+from solvers.bounds.proximal import Constraints, advance
 from solvers.model.costs import set_gains
 from solvers.mwu.covering import CoveringLP
 from solvers.mwu.search import Workspace, small_ratio_clusters
@@ -17,7 +17,7 @@ from solvers.runtime.deadline import Deadline
 from solvers.runtime.randomness import new_stream
 
 _STEP = 0.1
-_MOVES = 8
+_MOVES, _SWEEPS = 8, 2
 _KEPT_SLACK = 0.2  # An unused column stays while its prices exceed its gain by less.
 _ROOTS_PER_CLUSTER = 2
 _MOST_WORK_PER_ROUND = 150_000_000
@@ -35,34 +35,32 @@ class Columns:
         self._work = Workspace.for_lp(self._graph)
         clusters = Rows.from_labels(labels)
         shares = np.maximum(set_gains(adjacency, clusters), 0)[labels] / clusters.sizes[labels]
-        self._lp = ProximalLP(-ones, np.zeros(n), np.full(n, np.inf), shares)
+        self.prices, self._constraints = shares, Constraints.empty()
         self.add(clusters)
-        self._lp.multipliers = np.ones(self.sets.height)
+        self._constraints.multipliers[:] = 1
+        unused = 1 - np.bincount(self.sets.items, minlength=n)
+        self._variables = np.column_stack([shares - _STEP * unused, _STEP * ones])
         # A vertex of a large cluster is rarely a root; one of a small cluster, often.
         self._root_chances = _ROOTS_PER_CLUSTER / np.maximum(
             clusters.sizes[labels], np.sqrt(adjacency.sizes + 1)
         )
 
     @property
-    def prices(self) -> Floats:
-        return self._lp.centre
-
-    @property
     def sets(self) -> Rows:
-        return self._lp.constraints.rows
+        return self._constraints.rows
 
     @property
     def gains(self) -> Floats:
-        return -self._lp.constraints.limits
+        return -self._constraints.limits
 
     def add(self, sets: Rows) -> None:
         firsts = distinct(Rows.stack(self.sets, sets))[0]
         sets = sets.take(firsts[firsts >= self.sets.height] - self.sets.height)
         gains = set_gains(self.adjacency, sets).astype(np.float64)
         useful = np.flatnonzero(gains > 0)
-        self._lp.add(
-            Constraints(sets.take(useful), np.zeros(len(useful), np.int64), -gains[useful])
-        )
+        zeros = np.zeros(len(useful))
+        more = Constraints(sets.take(useful), zeros.astype(np.int64), -gains[useful], zeros)
+        self._constraints = self._constraints.extended(more)
 
     def improve(self, deadline: Deadline, *, prune: bool = True) -> int:
         """One round of heuristic pricing and proximal steps. Returns its work."""
@@ -78,9 +76,14 @@ class Columns:
             self._stream,
         )
         self.add(found)
-        work += self._lp.advance(np.full(len(self.prices), _STEP), _MOVES, self._stream, deadline)
+        constraints, self.prices = self._constraints, self.prices.copy()
+        for _ in range(_MOVES):
+            if not deadline.passed:
+                advance(
+                    constraints, self._variables, self.prices, np.inf, _SWEEPS, 1.0, self._stream
+                )
+        work += _MOVES * (4 * _SWEEPS * len(self.sets.items) + 2 * len(self.prices))
         slack = self.sets.sums(self.prices[self.sets.items]) - self.gains
-        self._lp.keep(
-            np.flatnonzero((self._lp.multipliers > 0) | (slack < _KEPT_SLACK) | (not prune))
-        )
+        is_kept = (constraints.multipliers > 0) | (slack < _KEPT_SLACK) | (not prune)
+        self._constraints = constraints.take(np.flatnonzero(is_kept))
         return work + 200_000

@@ -12,7 +12,7 @@ from solvers.model.proofs import SCALE
 from solvers.mwu.sets import distinct
 from solvers.runtime.arrays import Floats, Ints, Rows
 from solvers.runtime.deadline import Deadline
-from solvers.runtime.highs import add_columns, new_model, solve_to_optimality
+from solvers.runtime.highs import add_columns, new_model, run_until, solve_to_optimality
 
 if TYPE_CHECKING:
     from highspy import Highs
@@ -29,7 +29,7 @@ class Bracket(NamedTuple):
     is_optimal: bool
 
 
-def _packing_model(n: int, sets: Rows, gains: Floats) -> "Highs":
+def packing_model(n: int, sets: Rows, gains: Floats) -> "Highs":
     model = new_model(np.full(n, -np.inf), np.ones(n))
     add_columns(model, -gains, sets)
     return model
@@ -39,7 +39,7 @@ def solve_master(n: int, sets: Rows, gains: Floats) -> tuple[Point, Floats]:
     """The best point on these sets, filled up with singletons, and its prices."""
     values, duals = np.empty(0), np.zeros(n)
     if sets.height:
-        values, duals = solve_to_optimality(_packing_model(n, sets, gains))
+        values, duals = solve_to_optimality(packing_model(n, sets, gains))
     used = np.flatnonzero(values > 1e-9)
     sets, values = sets.take(used), values[used]
     room = np.ones(n) - np.bincount(sets.items, values[sets.owners], n)
@@ -94,7 +94,7 @@ class IntegerAnswer(NamedTuple):
 def best_packing(adjacency: Rows, sets: Rows, deadline: Deadline) -> IntegerAnswer:
     """The best clustering made of these sets and singletons, by HiGHS's branch and bound."""
     n, sets = adjacency.height, sets.take(distinct(sets)[0])
-    model = _packing_model(n, sets, set_gains(adjacency, sets).astype(np.float64))
+    model = packing_model(n, sets, set_gains(adjacency, sets).astype(np.float64))
     count = sets.height
     model.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
     for option, value in {
@@ -103,10 +103,7 @@ def best_packing(adjacency: Rows, sets: Rows, deadline: Deadline) -> IntegerAnsw
         "time_limit": deadline.left,
     }.items():
         model.setOptionValue(option, value)
-    model.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.passed))
-    model.run()
-    solution = model.getSolution()
-    if not solution.value_valid:
+    if not run_until(model, deadline) or not (solution := model.getSolution()).value_valid:
         return IntegerAnswer(None, False)
     chosen, labels = sets.take(np.flatnonzero(np.array(solution.col_value) > 0.5)), np.arange(n)
     labels[chosen.items] = chosen.items[chosen.starts[:-1]][chosen.owners]

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.bounds.prices.roots import Ordered, price_roots
 from solvers.model.proofs import SCALE
-from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.arrays import Bools, Ints, Rows
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.threads import both
 
@@ -20,7 +20,12 @@ class Repair(NamedTuple):
     prices: Ints  # feasible: no set's gain exceeds its prices
     sets: Rows  # violated at the prices given
     work: int
-    is_exact: bool  # no root needed more than its work, so `sets` is empty only if none is violated
+    gave_up: Bools  # for each root, whether it needed more than its work
+
+    @property
+    def is_exact(self) -> bool:
+        """Then `sets` is empty only if none is violated."""
+        return not self.gave_up.any()
 
 
 class Pricer:
@@ -32,15 +37,19 @@ class Pricer:
         self._safe_prices = SCALE * (lists.sizes - earlier)
         self._scratch = np.zeros((2, lists.height), np.int32)
 
-    def repair(self, prices: Ints, root_work: int, total_work: float, deadline: Deadline) -> Repair:
+    def repair(
+        self, prices: Ints, root_work: int, total_work: float, deadline: Deadline, core: int = 0
+    ) -> Repair:
         """Raise each root's price, last root first, by the largest violation among its sets.
 
         A root that takes over `root_work` is raised further and tried again. Once `total_work` or
-        the time is spent, the other roots get a price that no set can exceed.
+        the time is spent, the other roots get a price that no set can exceed. The last
+        `core` vertices are no roots: the sets among them are left to another proof.
         """
-        prices, waiting = prices.copy(), np.flatnonzero(prices < self._safe_prices)[::-1]
+        is_low = (prices < self._safe_prices)[: len(prices) - core]
+        prices, waiting = prices.copy(), np.flatnonzero(is_low)[::-1]
         raises = np.full(len(prices), SCALE // 4)
-        sets, work, is_exact, batch = [Rows.from_lists([])], 0, True, 2
+        sets, work, gave_up, batch = [Rows.from_lists([])], 0, np.zeros(len(prices), bool), 2
         while len(waiting) and work < total_work and not deadline.passed:
             roots = waiting[:batch]
             violations, work_left, found = self._price(
@@ -58,14 +67,14 @@ class Pricer:
             )
             spent = int((root_work - work_left).sum())
             sets.append(found)
-            work, is_exact = work + spent, is_exact and not len(unfinished)
+            work, gave_up[unfinished] = work + spent, True
             batch = int(
                 np.clip(
                     batch * _WORK_PER_BATCH // (spent + 1), 2, min(2 * batch, 2 + len(prices) // 16)
                 )
             )
-        prices[waiting] = self._safe_prices[waiting]
-        return Repair(prices, Rows.stack(*sets), work, is_exact and not len(waiting))
+        prices[waiting], gave_up[waiting] = self._safe_prices[waiting], True
+        return Repair(prices, Rows.stack(*sets), work, gave_up)
 
     def sets_above(
         self, prices: Ints, floor: int, most: int, work: float, deadline: Deadline

@@ -1,19 +1,25 @@
 """Proves bounds by prices. Strong where clusters are small, however large the graph."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
 
 from solvers.bounds.ledger import Ledger
+from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.columns import Columns
+from solvers.bounds.prices.core import core_lp, core_size, grant
 from solvers.bounds.prices.master import best_packing
 from solvers.bounds.prices.pricing import MOST_WORK_PER_ROOT, Pricer
-from solvers.model.proofs import SCALE
+from solvers.model.proofs import SCALE, Core
 from solvers.runtime.arrays import Floats, Ints
 from solvers.runtime.deadline import Deadline
 
+_FIRST_ROUNDS, _ROUNDS = 8, 12
 _FIRST_ROOT_WORK = 100_000
+_LEAST_VERTICES_FOR_A_CORE = 1_000
+_MOST_EXACT_ATTEMPTS = 100
 _MOST_LISTED = 60_000
 _LISTING_WORK = 1_000_000_000
 
@@ -24,15 +30,36 @@ class PriceProver:
     def __init__(
         self, ledger: Ledger, components: Ints, rng: Generator, deadline: Deadline
     ) -> None:
-        self._ledger, self._deadline = ledger, deadline
+        self._ledger, self._rng, self._deadline = ledger, rng, deadline
         self._part = ledger.part(components, by_degeneracy=True)
         self._component_of = ledger.component_of[self._part.vertices]
         self._columns = Columns(self._part.adjacency, ledger.labels_on(self._part), rng)
         self._pricer, self._root_work = Pricer(self._part.adjacency), _FIRST_ROOT_WORK
         self._feasible = np.full(len(self._part.vertices), -1)
-        self.is_exact = False  # whether the last pricing pass searched everything
-        self.has_converged = False
-        self.has_stalled = False
+        self._core: PairLP | None = None
+        # What the last attempt added to the prices: for sets that it found, and for giving up.
+        self._violations, self._losses = 0, np.zeros_like(self._feasible)
+        self._excess = 0  # of the core's prices over those of the last attempt
+        self.most_gain, self.has_converged = math.inf, False
+
+    def persist(self) -> Iterator[int]:
+        """For one component: attempt again, and spend on whatever costs the bound most."""
+        yield from self.attempt(_FIRST_ROUNDS)
+        exact_attempts = 0
+        while not self.has_converged and exact_attempts < _MOST_EXACT_ATTEMPTS:
+            exact_attempts += not self._losses.any()
+            if self._losses.sum() > self._violations and not self._found_core():
+                if self._root_work == MOST_WORK_PER_ROOT and not self._core:
+                    return
+                self._root_work = min(4 * self._root_work, MOST_WORK_PER_ROOT)
+            spent = 0
+            for work in self.attempt(_ROUNDS):
+                spent += work
+                yield work
+            if self._core:
+                yield from self._improve_core(self._core, spent)
+        if not self._core:
+            yield from self.close_gap()
 
     def attempt(self, rounds: int) -> Iterator[int]:
         """Improve the prices, then make them feasible. Yields its work as it goes."""
@@ -41,19 +68,46 @@ class PriceProver:
         for _ in range(rounds):
             if not slice_ends.passed:
                 yield self._columns.improve(self._deadline)
-        prices = self._columns.prices
+        prices, core = self._columns.prices, self._core.graph.n if self._core else 0
         trial = np.ceil((prices + self._padding(prices)) * SCALE).astype(np.int64)
         total_work = self._root_work * (len(prices) + 100) + 50 * len(self._part.adjacency.items)
-        repair = self._pricer.repair(trial, self._root_work, total_work, self._deadline)
-        self._ledger.accept_prices(self._part, repair.prices, SCALE)
+        repair = self._pricer.repair(trial, self._root_work, total_work, self._deadline, core)
         self._columns.add(repair.sets)
-        self._feasible, self.is_exact = repair.prices, repair.is_exact
-        unsettled = abs(float(prices.sum()) - before) + float((repair.prices - trial).sum()) / SCALE
-        self.has_converged = repair.is_exact and unsettled < 0.02
-        self.has_stalled = not repair.is_exact and self._root_work == MOST_WORK_PER_ROOT
-        if not repair.is_exact:
-            self._root_work = min(4 * self._root_work, MOST_WORK_PER_ROOT)
+        self._feasible, self._losses = repair.prices, (repair.prices - trial) * repair.gave_up
+        self._violations = int((repair.prices - trial).sum() - self._losses.sum())
+        unsettled = abs(float(prices.sum()) - before) + self._violations / SCALE
+        self.has_converged = repair.is_exact and unsettled < 0.02 and not core
+        if self._core:
+            grant(self._core, trial)
+        self._report()
         yield repair.work
+
+    def _found_core(self) -> bool:
+        adjacency = self._part.adjacency
+        if self._core or adjacency.height < _LEAST_VERTICES_FOR_A_CORE:
+            return False
+        if size := core_size(adjacency, self._losses):
+            self._core = core_lp(adjacency, self._ledger.labels_on(self._part), size, self._rng)
+        return bool(size)
+
+    def _improve_core(self, core: PairLP, fringe_work: int) -> Iterator[int]:
+        """For longer than the attempt took, by the square root of how much more it costs the bound."""
+        spent, fringe_loss = 0, self._violations + int(self._losses.sum())
+        while spent < fringe_work * min(math.sqrt(self._excess / (1 + fringe_loss)), 8):
+            work = core.improve(self._deadline)
+            spent += work
+            self._report()
+            yield work
+
+    def _report(self) -> None:
+        prices, core = self._feasible.copy(), None
+        if self._core:
+            first = len(prices) - self._core.graph.n
+            vertices, packing = self._part.vertices[first:], self._core.packing()
+            prices[first:] = np.maximum(prices[first:], self._core.prices())
+            self._excess, core = int((prices - self._feasible).sum()), Core(vertices, packing)
+        self._ledger.accept_prices(self._part, prices, core)
+        self.most_gain = min(self.most_gain, int(prices.sum()) // SCALE)
 
     def close_gap(self) -> Iterator[int]:
         """For one component: list every cluster of any better clustering, and let HiGHS pick.

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.bounds.prices.subsets import FOUND, THRESHOLD, WORK_LEFT, Local, search_size
 from solvers.model.proofs import SCALE
 from solvers.runtime.arrays import Ints, Rows
-from solvers.runtime.kernel import kernel
+from solvers.runtime.kernel import kernel, lean_kernel
 
 _MOST_CANDIDATES = 6000
 
@@ -33,9 +33,9 @@ def price_roots(
     starts, items, progress = [0], [np.int32(0)][:0], np.zeros(3, np.int64)
     for index, root in enumerate(roots):
         progress[THRESHOLD], progress[WORK_LEFT], progress[FOUND] = floor, budget, 0
-        degree = graph.lists.starts[root + 1] - graph.later[root]
-        largest = 2 * degree - max(0, prices[root] + floor) // SCALE
-        vertices = _candidates(graph, prices, root, floor, largest, progress, scratch)
+        near = _near_candidates(graph, prices, root, floor, progress, scratch)
+        largest = 2 * len(near) + 1 - _least_marginal(prices[root], floor)
+        vertices = _candidates(graph, prices, root, floor, near, progress, scratch)
         if len(vertices) > _MOST_CANDIDATES:
             progress[WORK_LEFT] = -1
         if len(vertices) > 1 and progress[WORK_LEFT] >= 0:
@@ -44,7 +44,7 @@ def price_roots(
             )
             found = np.empty((room, len(local.inside)), np.int64)
             for size in range(
-                max(0, prices[root] + floor) // SCALE + 2, min(largest, len(vertices)) + 1
+                _least_marginal(prices[root], floor) + 1, min(largest, len(vertices)) + 1
             ):
                 if progress[WORK_LEFT] >= 0:
                     search_size(local, size, floor, progress, found)
@@ -57,24 +57,54 @@ def price_roots(
     return violations, work_left, Rows(np.array(starts), np.array(items))
 
 
+@lean_kernel
+def _least_marginal(price: int, floor: int) -> int:
+    return max(0, price + floor) // SCALE + 1
+
+
+@kernel
+def _near_candidates(
+    graph: Ordered, prices: Ints, root: int, floor: int, progress: Ints, common: Ints
+) -> Ints:
+    """The root's later neighbours that have enough of each other as neighbours.
+
+    Two adjacent members, of marginal gains a and b, share (a + b)/2 - 1 neighbours.
+    """
+    lists, own = graph.lists, _least_marginal(prices[root], floor)
+    near = lists.items[graph.later[root] : lists.starts[root + 1]].copy()
+    count, before = len(near), len(near) + 1
+    while own <= count < before:
+        for vertex in near[:count]:
+            common[vertex] = 1
+        for vertex in near[:count]:
+            for other in lists.items[graph.later[vertex] : lists.starts[vertex + 1]]:
+                if common[other]:
+                    common[other], common[vertex] = common[other] + 1, common[vertex] + 1
+            progress[WORK_LEFT] -= lists.starts[vertex + 1] - graph.later[vertex]
+        count, before = 0, count
+        for vertex in near[:before]:
+            near[count] = vertex
+            count += 2 * common[vertex] >= own + _least_marginal(prices[vertex], floor)
+            common[vertex] = 0
+    return near[: count if own <= count else 0]
+
+
 @kernel
 def _candidates(
-    graph: Ordered, prices: Ints, root: int, floor: int, largest: int, progress: Ints, common: Ints
+    graph: Ordered, prices: Ints, root: int, floor: int, near: Ints, progress: Ints, common: Ints
 ) -> Ints:
-    """The root, its later neighbours, and the later vertices with enough of those as neighbours.
+    """The root, its near candidates, and the later vertices with enough of those as neighbours.
 
     Two members that are not adjacent, of marginal gains a and b, share (a + b)/2 + 1 neighbours.
     """
-    lists, own = graph.lists, max(0, prices[root] + floor) // SCALE + 1
+    lists, own = graph.lists, _least_marginal(prices[root], floor)
     kept, reached = [np.int32(root)], [np.int32(0)][:0]
-    if own > lists.starts[root + 1] - graph.later[root]:
-        return np.array(kept)
     neighbours = lists.items[graph.later[root] : lists.starts[root + 1]]
     for vertex in neighbours:
         common[vertex] = -1
-        if max(0, prices[vertex] + floor) // SCALE + 1 < largest:
-            kept.append(vertex)
-    for vertex in kept[1:] if 2 * (len(kept) - 2) > own else kept[:0]:
+    for vertex in near:
+        kept.append(vertex)
+    for vertex in near if 2 * (len(near) - 1) > own else near[:0]:
         slot = lists.starts[vertex + 1] - 1
         while slot >= lists.starts[vertex] and lists.items[slot] > root:
             other = lists.items[slot]
@@ -84,7 +114,7 @@ def _candidates(
             slot -= 1
         progress[WORK_LEFT] -= 2 * (lists.starts[vertex + 1] - slot)
     for vertex in reached:
-        if 2 * (common[vertex] - 1) >= own + max(0, prices[vertex] + floor) // SCALE + 1:
+        if 2 * (common[vertex] - 1) >= own + _least_marginal(prices[vertex], floor):
             kept.append(vertex)
         common[vertex] = 0
     for vertex in neighbours:

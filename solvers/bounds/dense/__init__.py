@@ -1,0 +1,1 @@
+"""Prices under any weights, for components small enough to be held as a matrix."""

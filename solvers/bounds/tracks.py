@@ -1,0 +1,89 @@
+"""The ways to raise one component's bound. `prover.py` says how much work each gets.
+
+A track is a generator of reports. A unit of work takes a nanosecond or two.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.bounds.dense.pricing import fits_a_matrix
+from solvers.bounds.dense.prover import MatrixSearch
+from solvers.bounds.ledger import Ledger, Part
+from solvers.bounds.merged import Merged
+from solvers.bounds.packings.branching import PackingSearch
+from solvers.bounds.packings.lp import PairLP
+from solvers.bounds.prices.prover import PriceProver
+from solvers.runtime.deadline import Deadline
+from solvers.search.evolve import Recipe
+from solvers.search.schedule import longer_searches, search_for
+
+_WORK_PER_SEARCHED_LINK = 20
+
+
+class Report(NamedTuple):
+    work: int
+    outlook: float = math.inf  # the gain that this track has proven, or is about to
+
+
+@dataclass
+class Target:
+    ledger: Ledger
+    component: int
+    rng: Generator
+    deadline: Deadline
+
+    @cached_property
+    def part(self) -> Part:
+        return self.ledger.part(np.array([self.component]), by_degeneracy=False)
+
+    @cached_property
+    def merged(self) -> Merged:
+        return Merged(self.ledger, self.part, self.deadline)
+
+
+def by_packings(target: Target) -> Iterator[Report]:
+    """Never ends before the bound meets the cost."""
+    merged, rng = target.merged, target.rng
+    best = merged.best()
+    lp = PairLP(merged.graph, best.labels, rng, target.ledger.scale)
+    search = PackingSearch(lp, best, rng, target.deadline, merged.slack)
+    for work in chain(search.solve_root(), search.branch(), [0]):
+        search.best = merged.trade(search.best)
+        merged.report(search.tree_gain, search.tree)
+        merged.report(search.most_gain)
+        yield Report(work, merged.inner_gain + search.most_gain)
+
+
+def by_sparse_prices(target: Target) -> Iterator[Report]:
+    prover = PriceProver(target.ledger, np.array([target.component]), target.rng, target.deadline)
+    for work in prover.persist():
+        yield Report(work, prover.most_gain)
+
+
+def by_matrix_prices(target: Target) -> Iterator[Report]:
+    merged = target.merged
+    scale, deadline = target.ledger.scale, target.deadline
+    if not fits_a_matrix(merged.graph, scale):
+        return
+    search = MatrixSearch(merged.graph, merged.best(), scale, target.rng, deadline, merged.slack)
+    for work in chain(search.close(), [0]):
+        search.best = merged.trade(search.best)
+        if search.proof:
+            merged.report(search.proof.most_gain, [search.proof])
+        yield Report(work, merged.inner_gain + search.outlook)
+
+
+def by_searching(target: Target) -> Iterator[Report]:
+    """Look for a better clustering."""
+    search = search_for(target.part.graph, target.ledger.has_weights, target.rng, Recipe())
+    search.offer(target.ledger.labels_on(target.part))
+    for links in longer_searches(search, target.deadline):
+        target.ledger.offer(target.part, search.best.labels)
+        yield Report(_WORK_PER_SEARCHED_LINK * links)
