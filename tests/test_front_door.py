@@ -87,11 +87,14 @@ def test_check_refuses_what_is_no_clustering(labels, cause):
         check(PATH, labels)
 
 
-def test_a_bound_past_its_certificate_is_not_called_proven(cli):
-    nx.write_edgelist(nx.complete_bipartite_graph(9, 9), "g.txt", data=False)
+def test_a_bound_past_its_certificate_is_not_called_proven(cli, monkeypatch):
+    monkeypatch.setattr("solvers.bounds.packings.branching._MOST_KEPT_MEMBERS", 0)
+    monkeypatch.setattr("solvers.bounds.dense.pricing.MOST_NODES", 0)
+    lines = nx.convert_node_labels_to_integers(nx.line_graph(nx.complete_graph(6)))
+    nx.write_edgelist(lines, "g.txt", data=False)
     output = cli("solve g.txt -o c.json --certificate proof.json")[1]
     summary = json.loads(Path("c.json").read_text())
-    assert summary["certified_bound"] < summary["lower_bound"] == summary["cost"] == 72
+    assert summary["certified_bound"] < summary["lower_bound"] == summary["cost"] == 35
     assert ("proven optimal" in output, "floating point" in output) == (False, True)
     verified = cli("check g.txt c.json --certificate proof.json")[1]
     assert f"(lower bound {summary['certified_bound']})" in verified

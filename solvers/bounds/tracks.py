@@ -64,7 +64,9 @@ def by_packings(target: Target) -> Iterator[Report]:
 def by_sparse_prices(target: Target) -> Iterator[Report]:
     prover = PriceProver(target.ledger, np.array([target.component]), target.rng, target.deadline)
     for work in prover.persist():
-        yield Report(work, prover.most_gain)
+        is_first_attempt = prover.most_gain == math.inf  # It is short, and shows nothing till done.
+        gain = target.ledger.gain[target.component]
+        yield Report(work, gain if is_first_attempt else prover.most_gain)
 
 
 def by_matrix_prices(target: Target) -> Iterator[Report]:

@@ -68,8 +68,9 @@ def certificate_of(
     }
     if scaled:
         record["unit"] = list(scaled.unit.as_integer_ratio())
-        record |= {"weights": scaled.listed.tolist(), "penalty": scaled.penalty}
-        record["sizes"] = scaled.sizes.tolist()
+        record |= {"penalty": scaled.penalty, "sizes": scaled.sizes.tolist()}
+        if not scaled.is_exact:
+            record["weights"] = scaled.listed.tolist()
     else:
         record |= {"priced_vertices": proof.priced.tolist(), "prices": proof.prices.tolist()}
     if proof.cores:

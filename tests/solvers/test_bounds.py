@@ -152,7 +152,7 @@ def test_known_lp_values_beyond_enumeration():
 
 
 def test_a_dense_graph_is_proven_by_stars():
-    graph = family("planted", 90, size=30, noise=0.3)
+    graph = family("planted", 150, size=50, noise=0.25)
     result = cluster(graph, "exact")
     assert record_of(result.certificate)["star_proofs"]
     assert judged_bound(graph, result.certificate) == result.cost == cost_of(graph, result.labels)

@@ -1,6 +1,5 @@
 """Prices on a matrix, and their verifier, against all subsets and all partitions."""
 
-
 import networkx as nx
 import numpy as np
 import pytest

@@ -59,15 +59,14 @@ def verified_weighted_bound(
 
 
 def _understated(true: Weighing, certificate: dict[str, Any]) -> Weighing:
-    """The certificate's own weights. If each lies between 0 and the true one, so does each cost."""
+    """The weights in the certificate's unit. If each is between 0 and the true one, so is each cost."""
     ratio = certificate["unit"]
     require(
         len(ratio) == 2 and all(type(v) is int and v > 0 for v in ratio), "its unit is no fraction"
     )
-    listed, sizes = (
-        integers(certificate["weights"], 2**60, -(2**60)),
-        integers(certificate["sizes"], 2**31),
-    )
+    ours, theirs = (Fraction(*ratio) / true.unit).as_integer_ratio()
+    weights = certificate.get("weights") or (true.listed * theirs // ours).tolist()
+    listed, sizes = integers(weights, 2**60, -(2**60)), integers(certificate["sizes"], 2**31)
     penalty = int(integers([certificate["penalty"]], 2**60)[0])
     require((len(listed), len(sizes)) == (len(true.listed), len(true.sizes)), "it lacks weights")
     stated, stated_sizes = listed.astype(object), sizes.astype(object)
@@ -75,7 +74,6 @@ def _understated(true: Weighing, certificate: dict[str, Any]) -> Weighing:
         abs(stated).sum() + max(penalty, 1) * stated_sizes.sum() ** 2 < 2**60,
         "its weights are too large for 64 bits",
     )
-    ours, theirs = (Fraction(*ratio) / true.unit).as_integer_ratio()
     require(
         (ours * stated >= theirs * np.minimum(true.listed, 0)).all()
         and (ours * stated <= theirs * np.maximum(true.listed, 0)).all()

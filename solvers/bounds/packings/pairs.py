@@ -69,7 +69,7 @@ class Pairs(NamedTuple):
 
 def unlisted_share(graph: Weighted) -> float:
     """What an unlisted pair usually costs, against what a positive one gains."""
-    return float(graph.penalty * np.median(graph.sizes) ** 2 / graph.grain)
+    return float(graph.penalty * np.median(graph.sizes if graph.n else 1) ** 2 / graph.grain)
 
 
 @kernel

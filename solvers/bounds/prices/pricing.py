@@ -1,7 +1,8 @@
 """Exact pricing over all roots: from any prices to prices that prove a bound."""
 
+from collections.abc import Generator
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -37,9 +38,17 @@ class Pricer:
         self._safe_prices = SCALE * (lists.sizes - earlier)
         self._scratch = np.zeros((2, lists.height), np.int32)
 
-    def repair(
+    def repair(self, prices: Ints, root_work: int, total_work: float, deadline: Deadline) -> Repair:
+        steps = self.repair_in_steps(prices, root_work, total_work, deadline)
+        try:
+            while True:
+                next(steps)
+        except StopIteration as end:
+            return cast(Repair, end.value)
+
+    def repair_in_steps(
         self, prices: Ints, root_work: int, total_work: float, deadline: Deadline, core: int = 0
-    ) -> Repair:
+    ) -> Generator[int, None, Repair]:
         """Raise each root's price, last root first, by the largest violation among its sets.
 
         A root that takes over `root_work` is raised further and tried again. Once `total_work` or
@@ -73,6 +82,7 @@ class Pricer:
                     batch * _WORK_PER_BATCH // (spent + 1), 2, min(2 * batch, 2 + len(prices) // 16)
                 )
             )
+            yield spent
         prices[waiting], gave_up[waiting] = self._safe_prices[waiting], True
         return Repair(prices, Rows.stack(*sets), work, gave_up)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
+from solvers.bounds.dense.covers import MOST_NODES
 from solvers.bounds.ledger import Ledger
 from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.columns import Columns
@@ -58,7 +59,8 @@ class PriceProver:
                 yield work
             if self._core:
                 yield from self._improve_core(self._core, spent)
-        if not self._core:
+        # A smaller component is soon closed with a certificate, which HiGHS does not give.
+        if not self._core and len(self._feasible) > MOST_NODES:
             yield from self.close_gap()
 
     def attempt(self, rounds: int) -> Iterator[int]:
@@ -71,7 +73,9 @@ class PriceProver:
         prices, core = self._columns.prices, self._core.graph.n if self._core else 0
         trial = np.ceil((prices + self._padding(prices)) * SCALE).astype(np.int64)
         total_work = self._root_work * (len(prices) + 100) + 50 * len(self._part.adjacency.items)
-        repair = self._pricer.repair(trial, self._root_work, total_work, self._deadline, core)
+        repair = yield from self._pricer.repair_in_steps(
+            trial, self._root_work, total_work, self._deadline, core
+        )
         self._columns.add(repair.sets)
         self._feasible, self._losses = repair.prices, (repair.prices - trial) * repair.gave_up
         self._violations = int((repair.prices - trial).sum() - self._losses.sum())
@@ -80,7 +84,7 @@ class PriceProver:
         if self._core:
             grant(self._core, trial)
         self._report()
-        yield repair.work
+        yield len(prices)
 
     def _found_core(self) -> bool:
         adjacency = self._part.adjacency
