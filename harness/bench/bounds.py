@@ -36,7 +36,7 @@ def _rows(references: list[Reference]) -> list[Row]:
     return [
         {
             "source": each.values["source"],
-            **proof_row(each, "auto", LIMIT),
+            **proof_row(each.name, each.read(), "auto", LIMIT),
             "best known": int(each.values["kapoce_10s_cost"]),
             "published bound": int(each.values["published_lower_bound"]),
         }

@@ -12,8 +12,7 @@ LIMIT = 60
 
 def measure(data: Path | None, plot: Path) -> Findings:
     rows, memory = in_own_process(_rows, pace_track(data, "exact"))
-    proven = [row for row in rows if row["bound"] == row["cost"]]
-    verified = sum(row["verified bound"] == row["cost"] for row in rows)
+    proven = [row for row in rows if row["proven"]]
     newly = [row["graph"] for row in proven if row["KaPoCE seconds"] is None]
     with figure(plot, 1, (6.5, 4)) as (panel,):
         theirs = [row["KaPoCE seconds"] for row in rows if row["KaPoCE seconds"] is not None]
@@ -27,14 +26,12 @@ def measure(data: Path | None, plot: Path) -> Findings:
             xscale="log", xlabel="seconds", ylabel="graphs proven optimal", ylim=(0, len(rows))
         )
     return Findings(
-        f"{len(proven)} of {len(rows)} graphs proven optimal in {LIMIT} s each, {verified} of them "
+        f"{len(proven)} of {len(rows)} graphs proven optimal in {LIMIT} s each, "
         f"with a verified certificate; KaPoCE leaves {len(newly)} of those open after an hour",
         "`--method exact`, seed 0. Each certificate is checked by the code behind `check`. Best known "
         "costs and KaPoCE's times are from its authors' results (`kittobi1992/cluster_editing`).",
         [
-            Target("proven optimal", len(proven), "≥", 82),
-            Target("exact179 proven", newly.count("exact179"), "≥", 1),
-            Target("proven, of those that KaPoCE leaves open", len(newly), "≥", 3),
+            Target("proven optimal, with a verified certificate", len(proven), "≥", len(rows)),
             *safety_targets(rows, LIMIT, memory),
         ],
         {"Graphs": rows},
@@ -44,7 +41,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
 def _rows(references: list[Reference]) -> list[Row]:
     return [
         {
-            **proof_row(each, "exact", LIMIT),
+            **proof_row(each.name, each.read(), "exact", LIMIT),
             "best known": int(each.values["best_known"]),
             "KaPoCE seconds": float(each.values["kapoce_seconds"] or 0) or None,
         }

@@ -64,7 +64,7 @@ class Runner:
         self._spent.append(self._spent[-1] + report.work)
         self._outlooks.append(report.outlook)
         halfway = self._outlooks[bisect(self._spent, self._spent[-1] / 2) - 1]
-        progress = halfway - self.outlook if halfway < math.inf else 0
+        progress = max(halfway - self.outlook, 0) if halfway < math.inf else 0
         is_promising = self.outlook - 2 * progress <= to_beat
         self.turn += report.work * (1 if is_promising else BEHIND)
 

@@ -14,7 +14,7 @@ from solvers.runtime.arrays import Ints, Rows
 
 _FINE = 1 << 10  # The LP's rewards are integers, so they count in these parts of an edge.
 _MOST_VERTICES = 4096
-_SHARE_OF_LOSS, _MOST_SHARE_OF_EDGES = 0.95, 0.7
+_SHARE_OF_LOSS, _MOST_SHARE_OF_EDGES = 0.98, 0.7
 
 
 def core_size(adjacency: Rows, losses: Ints) -> int:

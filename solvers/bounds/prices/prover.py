@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -16,10 +17,14 @@ from solvers.bounds.prices.pricing import MOST_WORK_PER_ROOT, Pricer
 from solvers.model.proofs import SCALE, Core
 from solvers.runtime.arrays import Floats, Ints
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.threads import both
 
 _FIRST_ROUNDS, _ROUNDS = 8, 12
-_FIRST_ROOT_WORK = 100_000
+_FIRST_ROOT_WORK = 30_000
 _LEAST_VERTICES_FOR_A_CORE = 1_000
+_CORE_SIZE_PER_ROUND, _CORE_SHARE = 4_000_000, 2
+# The core's prices will stay above the columns', and the fringe is easier if it counts on that.
+_KEPT_EXCESS = 0.4
 _MOST_EXACT_ATTEMPTS = 100
 _MOST_LISTED = 60_000
 _LISTING_WORK = 1_000_000_000
@@ -40,7 +45,7 @@ class PriceProver:
         self._core: PairLP | None = None
         # What the last attempt added to the prices: for sets that it found, and for giving up.
         self._violations, self._losses = 0, np.zeros_like(self._feasible)
-        self._excess = 0  # of the core's prices over those of the last attempt
+        self._pricing_work = self._excess = 0  # The latter of the core's prices over the columns'.
         self.most_gain, self.has_converged = math.inf, False
 
     def persist(self) -> Iterator[int]:
@@ -49,16 +54,13 @@ class PriceProver:
         exact_attempts = 0
         while not self.has_converged and exact_attempts < _MOST_EXACT_ATTEMPTS:
             exact_attempts += not self._losses.any()
-            if self._losses.sum() > self._violations and not self._found_core():
+            if self._losses.sum() > self._violations + self._excess / 2 and not self._found_core():
                 if self._root_work == MOST_WORK_PER_ROOT and not self._core:
                     return
                 self._root_work = min(4 * self._root_work, MOST_WORK_PER_ROOT)
-            spent = 0
-            for work in self.attempt(_ROUNDS):
-                spent += work
-                yield work
             if self._core:
-                yield from self._improve_core(self._core, spent)
+                yield from self._improve_core(self._core)
+            yield from self.attempt(0 if self._core else _ROUNDS)
         # A smaller component is soon closed with a certificate, which HiGHS does not give.
         if not self._core and len(self._feasible) > MOST_NODES:
             yield from self.close_gap()
@@ -72,11 +74,16 @@ class PriceProver:
                 yield self._columns.improve(self._deadline)
         prices, core = self._columns.prices, self._core.graph.n if self._core else 0
         trial = np.ceil((prices + self._padding(prices)) * SCALE).astype(np.int64)
+        if self._core:
+            excess = np.maximum(self._core.prices() - trial[-core:], 0)
+            trial[-core:] += (_KEPT_EXCESS * excess).astype(np.int64)
+            self._excess = int(excess.sum())
         total_work = self._root_work * (len(prices) + 100) + 50 * len(self._part.adjacency.items)
         repair = yield from self._pricer.repair_in_steps(
             trial, self._root_work, total_work, self._deadline, core
         )
         self._columns.add(repair.sets)
+        self._pricing_work = repair.work
         self._feasible, self._losses = repair.prices, (repair.prices - trial) * repair.gave_up
         self._violations = int((repair.prices - trial).sum() - self._losses.sum())
         unsettled = abs(float(prices.sum()) - before) + self._violations / SCALE
@@ -91,16 +98,23 @@ class PriceProver:
         if self._core or adjacency.height < _LEAST_VERTICES_FOR_A_CORE:
             return False
         if size := core_size(adjacency, self._losses):
-            self._core = core_lp(adjacency, self._ledger.labels_on(self._part), size, self._rng)
+            self._core = core_lp(
+                adjacency, self._ledger.labels_on(self._part), size, self._rng.spawn(1)[0]
+            )
+            grant(self._core, np.ceil(self._columns.prices * SCALE).astype(np.int64))
         return bool(size)
 
-    def _improve_core(self, core: PairLP, fringe_work: int) -> Iterator[int]:
-        """For longer than the attempt took, by the square root of how much more it costs the bound."""
-        spent, fringe_loss = 0, self._violations + int(self._losses.sum())
-        while spent < fringe_work * min(math.sqrt(self._excess / (1 + fringe_loss)), 8):
-            work = core.improve(self._deadline)
+    def _improve_core(self, core: PairLP) -> Iterator[int]:
+        """Beside the columns, and for longer than exact pricing took."""
+
+        def improve_columns() -> int:
+            rounds = 1 + core.size // _CORE_SIZE_PER_ROUND
+            return sum(self._columns.improve(self._deadline) for _ in range(rounds))
+
+        spent = 0
+        while spent < _CORE_SHARE * self._pricing_work:
+            work = max(both(partial(core.improve, self._deadline), improve_columns, self._deadline))
             spent += work
-            self._report()
             yield work
 
     def _report(self) -> None:
@@ -109,7 +123,7 @@ class PriceProver:
             first = len(prices) - self._core.graph.n
             vertices, packing = self._part.vertices[first:], self._core.packing()
             prices[first:] = np.maximum(prices[first:], self._core.prices())
-            self._excess, core = int((prices - self._feasible).sum()), Core(vertices, packing)
+            core = Core(vertices, packing)
         self._ledger.accept_prices(self._part, prices, core)
         self.most_gain = min(self.most_gain, int(prices.sum()) // SCALE)
 

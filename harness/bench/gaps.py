@@ -1,0 +1,60 @@
+"""Proven gaps on graphs that are dense, or large with a dense core."""
+
+from pathlib import Path
+
+from harness.bench.proofs import gap_target, proof_row, safety_targets
+from harness.bench.tools import (
+    Findings,
+    Reference,
+    Row,
+    Target,
+    in_own_process,
+    pace_track,
+    plain_or_packed,
+)
+from harness.process.console import tracked
+
+_LIMIT, _DEFAULT_SECONDS = 60, 20
+_DEFAULT_GOALS = {"heur111": 5, "heur121": 5, "heur143": 30, "heur153": 30}  # percent
+_TIMED_GOALS = {"heur143": 15, "heur153": 15, "heur179": 2, "heur185": 2}
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    listed = {each.name: each for each in pace_track(data, "heur")}
+    assert data
+    for name in _DEFAULT_GOALS.keys() - listed.keys():
+        listed[name] = Reference(name, plain_or_packed(data / f"dense/{name}.gr"), {})
+    default, first_memory = in_own_process(_rows, [listed[n] for n in _DEFAULT_GOALS], None)
+    timed, memory = in_own_process(_rows, [listed[n] for n in _TIMED_GOALS], _LIMIT)
+    return Findings(
+        f"Verified gaps by default: {_gaps(default)}; in {_LIMIT} s: {_gaps(timed)}",
+        f"The default method with `--certify`, alone and with `--time-limit {_LIMIT}`, seed 0. Each "
+        "certificate is checked by the code behind `check`. `heur179` is email-Enron, and `heur185` "
+        "Slashdot. Best known is KaPoCE's cost in 10 s.",
+        [
+            *(gap_target(row, _DEFAULT_GOALS[row["graph"]], ", default") for row in default),
+            Target(
+                "longest default run, seconds",
+                max(r["seconds"] for r in default),
+                "≤",
+                _DEFAULT_SECONDS,
+            ),
+            *(gap_target(row, _TIMED_GOALS[row["graph"]], f", {_LIMIT} s") for row in timed),
+            *safety_targets(default + timed, _LIMIT, max(first_memory, memory)),
+        ],
+        {"By default": default, f"In {_LIMIT} s": timed},
+    )
+
+
+def _gaps(rows: list[Row]) -> str:
+    return ", ".join(f"{row['gap %']:.2f}% on `{row['graph']}`" for row in rows)
+
+
+def _rows(references: list[Reference], limit: float | None) -> list[Row]:
+    return [
+        {
+            **proof_row(each.name, each.read(), "auto", limit),
+            "best known": int(each.values.get("kapoce_10s_cost", 0)) or None,
+        }
+        for each in tracked(references, len(references), "graphs")
+    ]

@@ -1,0 +1,69 @@
+"""Proofs of optimality on CP-Lib, also for instances that the library lists as open."""
+
+from pathlib import Path
+
+from harness.bench.proofs import checked_row, proven_count, safety_targets, timed_proof
+from harness.bench.tools import Findings, Reference, Row, Target, in_own_process, references
+from harness.process.console import tracked
+from instances import save_certificate
+from solvers.model.graph import terms_of
+
+_LIMIT, _LONG_LIMIT, _LONG_RUNS = 60, 600, 3
+_LARGE_RANDOM = 200  # vertices
+_SMALL_CERTIFICATE = 300  # kB
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    listed = {
+        each.name: each
+        for each in references(data, "cplib", "cplib/{}.txt")
+        if each.values["set"] != "Random" or int(each.values["n"]) < _LARGE_RANDOM
+    }
+    folder = plot.parent / "certificates"
+    rows, memory = in_own_process(_rows, list(listed.values()), _LIMIT, folder)
+    left = [row for row in rows if row["listed as open"] and not row["proven"]]
+    nearest = sorted(left, key=lambda row: row["gap %"] or float("inf"))[:_LONG_RUNS]
+    longer, more_memory = in_own_process(
+        _rows, [listed[row["graph"]] for row in nearest], _LONG_LIMIT, folder
+    )
+    closed = [row for row in rows + longer if row["listed as open"] and row["proven"]]
+    targets = [
+        Target(f"proven in {_LIMIT} s", proven_count(rows), "≥", 61),
+        Target("proven, of those listed as open", len(closed), "≥", 5),
+        *safety_targets(rows, _LIMIT, max(memory, more_memory)),
+    ]
+    if longer:
+        past, longest, _ = safety_targets(longer, _LONG_LIMIT, more_memory)
+        targets += [t._replace(name=f"{_LONG_LIMIT} s: {t.name}") for t in (past, longest)]
+    return Findings(
+        f"{proven_count(rows)} of {len(rows)} instances proven optimal in {_LIMIT} s each, with a "
+        f"verified certificate; with up to {_LONG_LIMIT} s, {len(closed)} that CP-Lib lists as open",
+        f"`--method exact`, seed 0, on all instances but the random ones of {_LARGE_RANDOM} vertices "
+        "and more. Each certificate is checked by the code behind `check`. Of the open instances that "
+        f"are left, the {_LONG_RUNS} with the smallest gaps get {_LONG_LIMIT} s. A cost is the positive "
+        "weight less the weight inside clusters. Instances, best known values and their status: CP-Lib, "
+        "by Sørensen and Letchford; later papers may have closed some that it lists as open. The "
+        f"certificates of those are in [`certificates`](certificates), up to {_SMALL_CERTIFICATE} kB "
+        f"before packing. Closed here: {', '.join(row['graph'] for row in closed) or 'none'}.",
+        targets,
+        {f"In {_LIMIT} s": rows} | ({f"In {_LONG_LIMIT} s": longer} if longer else {}),
+    )
+
+
+def _rows(listed: list[Reference], limit: float, folder: Path) -> list[Row]:
+    return [_row(each, limit, folder) for each in tracked(listed, len(listed), "CP-Lib")]
+
+
+def _row(reference: Reference, limit: float, folder: Path) -> Row:
+    graph, is_open = reference.read(format="cplib"), reference.values["proven_optimal"] == "0"
+    result, seconds = timed_proof(graph, "exact", limit)
+    row = checked_row(reference.name, graph, result, seconds)
+    if is_open and row["proven"] and row["certificate kB"] <= _SMALL_CERTIFICATE:
+        assert result.certificate
+        folder.mkdir(exist_ok=True)
+        save_certificate(result.certificate, folder / f"{reference.name}.json.gz")
+    positive = int(terms_of(graph).values.clip(0).sum())
+    return row | {
+        "best known": positive - int(reference.values["best_inside"]),
+        "listed as open": is_open,
+    }

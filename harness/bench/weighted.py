@@ -1,0 +1,80 @@
+"""Proofs under weights: cluster editing, signed networks, multicut and modularity."""
+
+from pathlib import Path
+
+from harness.bench.proofs import (
+    checked_row,
+    gap_target,
+    proof_row,
+    proven_count,
+    safety_targets,
+    timed_proof,
+)
+from harness.bench.tools import Findings, Reference, Row, Target, in_own_process, references
+from harness.process.console import tracked
+
+_LIMIT = 60
+_LARGE_NETWORK = 2_000  # vertices
+_KNOWN_COSTS = "optimum", "kernighan_lin_cost", "memetic_cost"
+_LAST_DIGIT = 1e-6  # of a listed modularity
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    listed = [references(data, k, f"{k}/{{}}.csv") for k in ("editing", "signed", "multicut")]
+    (editing, signed, multicut, networks), memory = in_own_process(
+        _tables, listed, references(data, "modularity", "modularity/{}.gr")
+    )
+    known = [row for row in editing if row["best known"] is not None]
+    others = [row for row in editing if row["best known"] is None]
+    small = [row for row in signed if row["n"] < _LARGE_NETWORK]
+    aloise = [row for row in networks if row["solved by Aloise et al."]]
+    past = sum(row["modularity bound"] < row["peers' modularity"] - _LAST_DIGIT for row in networks)
+    tables = {"editing": editing, "signed": signed, "multicut": multicut, "modularity": networks}
+    return Findings(
+        f"Proven optimal in {_LIMIT} s each, with a verified certificate: "
+        + ", ".join(f"{proven_count(rows)} of {len(rows)} in {k}" for k, rows in tables.items()),
+        "`--method exact`, seed 0. Each certificate is checked by the code behind `check`. Best known "
+        "is the course's optimum for cluster editing, and else the better of two peers. Aloise et al. "
+        "(2010) solved the marked networks by column generation.",
+        [
+            Target("editing: known optima proven", proven_count(known), "≥", len(known)),
+            Target("editing: others proven", proven_count(others), "≥", 8),
+            Target("signed: small networks proven", proven_count(small), "≥", len(small)),
+            *(gap_target(row, 3) for row in signed if row["n"] >= _LARGE_NETWORK),
+            *(gap_target(row, 2) for row in multicut),
+            Target("modularity: proven, of Aloise et al.'s", proven_count(aloise), "≥", 5),
+            Target(
+                "modularity: networks with a verified bound on the cost above 0",
+                sum(row["verified bound"] > 0 for row in networks),
+                "≥",
+                len(networks),
+            ),
+            Target("modularity: bounds below the peers' value", past, "≤", 0),
+            *safety_targets([row for rows in tables.values() for row in rows], _LIMIT, memory),
+        ],
+        {kind.capitalize(): rows for kind, rows in tables.items()},
+    )
+
+
+def _tables(signed: list[list[Reference]], networks: list[Reference]) -> list[list[Row]]:
+    return [
+        *([_signed_row(each) for each in tracked(kind, len(kind), "graphs")] for kind in signed),
+        [_network_row(each) for each in tracked(networks, len(networks), "networks")],
+    ]
+
+
+def _signed_row(reference: Reference) -> Row:
+    costs = [float(cost) for key in _KNOWN_COSTS if (cost := reference.values.get(key))]
+    row = proof_row(reference.name, reference.read(weights="signed"), "exact", _LIMIT)
+    return row | {"best known": min(costs, default=None)}
+
+
+def _network_row(reference: Reference) -> Row:
+    graph = reference.read(objective="modularity")
+    result, seconds = timed_proof(graph, "exact", _LIMIT)
+    return checked_row(reference.name, graph, result, seconds) | {
+        "modularity": result.modularity,
+        "modularity bound": result.modularity_bound,
+        "peers' modularity": float(reference.values["peer_modularity"]),
+        "solved by Aloise et al.": reference.values["solved_by_aloise"] == "1",
+    }
