@@ -32,14 +32,20 @@ def measure(data: Path | None, plot: Path) -> Findings:
         "certificate is checked by the code behind `check`. `heur179` is email-Enron, and `heur185` "
         "Slashdot. Best known is KaPoCE's cost in 10 s.",
         [
-            *(gap_target(row, _DEFAULT_GOALS[row["graph"]], ", default") for row in default),
+            *(
+                gap_target(row, _DEFAULT_GOALS[row["graph"]], f"{row['graph']}, default")
+                for row in default
+            ),
             Target(
                 "longest default run, seconds",
                 max(r["seconds"] for r in default),
                 "≤",
                 _DEFAULT_SECONDS,
             ),
-            *(gap_target(row, _TIMED_GOALS[row["graph"]], f", {_LIMIT} s") for row in timed),
+            *(
+                gap_target(row, _TIMED_GOALS[row["graph"]], f"{row['graph']}, {_LIMIT} s")
+                for row in timed
+            ),
             *safety_targets(default + timed, _LIMIT, max(first_memory, memory)),
         ],
         {"By default": default, f"In {_LIMIT} s": timed},

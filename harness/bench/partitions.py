@@ -41,10 +41,10 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"`--method exact`, seed 0, on all instances but the random ones of {_LARGE_RANDOM} vertices "
         "and more. Each certificate is checked by the code behind `check`. Of the open instances that "
         f"are left, the {_LONG_RUNS} with the smallest gaps get {_LONG_LIMIT} s. A cost is the positive "
-        "weight less the weight inside clusters. Instances, best known values and their status: CP-Lib, "
-        "by Sørensen and Letchford; later papers may have closed some that it lists as open. The "
-        f"certificates of those are in [`certificates`](certificates), up to {_SMALL_CERTIFICATE} kB "
-        f"before packing. Closed here: {', '.join(row['graph'] for row in closed) or 'none'}.",
+        "weight less the weight inside clusters. Instances, best known values and their status: "
+        "CP-Lib, by Sørensen and Letchford; later papers may have closed some that it lists as open. "
+        f"Closed here: {', '.join(row['graph'] for row in closed) or 'none'}. Their certificates of "
+        f"up to {_SMALL_CERTIFICATE} kB are in [`certificates`](certificates).",
         targets,
         {f"In {_LIMIT} s": rows} | ({f"In {_LONG_LIMIT} s": longer} if longer else {}),
     )
@@ -61,7 +61,7 @@ def _row(reference: Reference, limit: float, folder: Path) -> Row:
     if is_open and row["proven"] and row["certificate kB"] <= _SMALL_CERTIFICATE:
         assert result.certificate
         folder.mkdir(exist_ok=True)
-        save_certificate(result.certificate, folder / f"{reference.name}.json.gz")
+        save_certificate(result.certificate, folder / f"{reference.name}.json")
     positive = int(terms_of(graph).values.clip(0).sum())
     return row | {
         "best known": positive - int(reference.values["best_inside"]),

@@ -47,9 +47,9 @@ def checked_row(name: str, graph: Graph, result: Clustering, seconds: float) -> 
     }
 
 
-def gap_target(row: Row, goal: float, when: str = "") -> Target:
+def gap_target(row: Row, goal: float, name: str) -> Target:
     gap = math.inf if row["gap %"] is None else row["gap %"]
-    return Target(f"{row['graph']}{when}: verified gap, %", gap, "≤", goal)
+    return Target(f"{name}: verified gap, %", gap, "≤", goal)
 
 
 def proven_count(rows: list[Row]) -> int:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from harness.bench.proofs import gap_target, proof_row
 from harness.bench.tools import Findings, Reference, Row, Target, plain_or_packed, references
 from harness.bench.weighted_peers import kernighan_lin, ours
 from instances.read import pairs_in
@@ -19,6 +20,7 @@ from solvers.model.graph import component_labels
 from solvers.runtime.arrays import Ints
 
 _GOALS = {"historical": 0.845, "fake_1000": 0.93, "geo": 0.975, "geo, sources apart": 0.985}
+_PROOF_LIMIT = 60
 _THRESHOLDS = np.arange(50, 100, 5) / 100
 
 
@@ -32,9 +34,15 @@ def measure(data: Path | None, plot: Path) -> Findings:
         "other as `similarity`. F1 counts the pairs of all records, listed or not. The defaults were "
         "chosen with these sets in view. The best threshold for connected components, in steps of "
         "0.05 from 0.5, is chosen with the truth at hand. bioimage-cpp gets the same weights of the "
-        "listed pairs, but can take neither an unlisted weight nor constraints.",
+        "listed pairs, but can take neither an unlisted weight nor constraints. The gap is that of "
+        f"another run, `--method exact` for up to {_PROOF_LIMIT} s, with a verified certificate.",
         [
             *(Target(f"{row['records']}: F1", row["clusterlp"], "≥", goal) for row, goal in goals),
+            *(
+                gap_target(row, 0.5, row["records"])
+                for row in rows
+                if row["records"] == "historical"
+            ),
             Target("longest run, seconds", max(row["seconds"] for row in rows), "≤", 1.5),
         ],
         {"Pair F1": rows},
@@ -83,6 +91,9 @@ def _rows(reference: Reference) -> list[Row]:
             "clusterlp": pair_f1(found.clustering.labels, truth),
             **others,
             "seconds": found.seconds,
+            "gap %": proof["gap %"],
+            "proof seconds": proof["seconds"],
         }
-        for name, found in zip(graphs, map(ours, graphs.values()), strict=True)
+        for name, each in graphs.items()
+        for found, proof in [(ours(each), proof_row(name, each, "exact", _PROOF_LIMIT))]
     ]

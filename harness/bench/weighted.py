@@ -40,8 +40,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
             Target("editing: known optima proven", proven_count(known), "≥", len(known)),
             Target("editing: others proven", proven_count(others), "≥", 8),
             Target("signed: small networks proven", proven_count(small), "≥", len(small)),
-            *(gap_target(row, 3) for row in signed if row["n"] >= _LARGE_NETWORK),
-            *(gap_target(row, 2) for row in multicut),
+            *(gap_target(row, 3, row["graph"]) for row in signed if row["n"] >= _LARGE_NETWORK),
+            *(gap_target(row, 2, row["graph"]) for row in multicut),
             Target("modularity: proven, of Aloise et al.'s", proven_count(aloise), "≥", 5),
             Target(
                 "modularity: networks with a verified bound on the cost above 0",

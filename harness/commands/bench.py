@@ -1,5 +1,6 @@
 """`bench`: run one suite and write its report."""
 
+import math
 from importlib import import_module
 from pathlib import Path
 
@@ -46,5 +47,9 @@ def run_suite(suite: str, data: Path | None, folder: Path) -> bool:
 
 
 def _compact(row: Row) -> Row:
-    """No measurement is good to more than six digits."""
-    return {key: float(f"{v:.6g}") if isinstance(v, float) else v for key, v in row.items()}
+    return {key: _measured(v) if isinstance(v, float) else v for key, v in row.items()}
+
+
+def _measured(value: float) -> float | None:
+    """No measurement is good to more than six digits, and JSON has no infinity."""
+    return float(f"{value:.6g}") if math.isfinite(value) else None
