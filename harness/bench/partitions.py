@@ -40,8 +40,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"verified certificate; with up to {_LONG_LIMIT} s, {len(closed)} that CP-Lib lists as open",
         f"`--method exact`, seed 0, on all instances but the random ones of {_LARGE_RANDOM} vertices "
         "and more. Each certificate is checked by the code behind `check`. Of the open instances that "
-        f"are left, the {_LONG_RUNS} with the smallest gaps get {_LONG_LIMIT} s. A cost is the positive "
-        "weight less the weight inside clusters. Instances, best known values and their status: "
+        f"are left, the {_LONG_RUNS} with the smallest gaps get {_LONG_LIMIT} s. A cost is the "
+        "positive weight less that inside clusters. Instances, best known values and their status: "
         "CP-Lib, by Sørensen and Letchford; later papers may have closed some that it lists as open. "
         f"Closed here: {', '.join(row['graph'] for row in closed) or 'none'}. Their certificates of "
         f"up to {_SMALL_CERTIFICATE} kB are in [`certificates`](certificates).",

@@ -66,7 +66,7 @@ class Runner:
         halfway = self._outlooks[bisect(self._spent, self._spent[-1] / 2) - 1]
         progress = max(halfway - self.outlook, 0) if halfway < math.inf else 0
         is_promising = self.outlook - 2 * progress <= to_beat
-        self.turn += report.work * (1 if is_promising else BEHIND)
+        self.turn += report.pause + report.work * (1 if is_promising else BEHIND)
 
 
 class Prover:

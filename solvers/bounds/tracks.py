@@ -25,11 +25,14 @@ from solvers.search.evolve import Recipe
 from solvers.search.schedule import longer_searches, search_for
 
 _WORK_PER_SEARCHED_LINK = 20
+# HiGHS's integer solver gives no certificate, so branching goes first where it has a chance.
+_PAUSE_FOR_A_CERTIFICATE, _TOO_LARGE_TO_BRANCH = 4e10, 1_000
 
 
 class Report(NamedTuple):
     work: int
     outlook: float = math.inf  # the gain that this track has proven, or is about to
+    pause: float = 0  # work that the other tracks get before this one goes on
 
 
 @dataclass
@@ -67,6 +70,11 @@ def by_sparse_prices(target: Target) -> Iterator[Report]:
         is_first_attempt = prover.most_gain == math.inf  # It is short, and shows nothing till done.
         gain = target.ledger.gain[target.component]
         yield Report(work, gain if is_first_attempt else prover.most_gain)
+    if prover.is_exact:
+        may_branch = target.ledger.members.sizes[target.component] < _TOO_LARGE_TO_BRANCH
+        yield Report(0, prover.most_gain, _PAUSE_FOR_A_CERTIFICATE * may_branch)
+        for work in prover.close_gap():
+            yield Report(work, prover.most_gain)
 
 
 def by_matrix_prices(target: Target) -> Iterator[Report]:

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from solvers.bounds.dense.covers import MOST_NODES
 from solvers.bounds.ledger import Ledger
 from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.columns import Columns
@@ -48,6 +47,11 @@ class PriceProver:
         self._pricing_work = self._excess = 0  # The latter of the core's prices over the columns'.
         self.most_gain, self.has_converged = math.inf, False
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether the last attempt searched every set."""
+        return not (self._core or self._losses.any())
+
     def persist(self) -> Iterator[int]:
         """For one component: attempt again, and spend on whatever costs the bound most."""
         yield from self.attempt(_FIRST_ROUNDS)
@@ -61,9 +65,6 @@ class PriceProver:
             if self._core:
                 yield from self._improve_core(self._core)
             yield from self.attempt(0 if self._core else _ROUNDS)
-        # A smaller component is soon closed with a certificate, which HiGHS does not give.
-        if not self._core and len(self._feasible) > MOST_NODES:
-            yield from self.close_gap()
 
     def attempt(self, rounds: int) -> Iterator[int]:
         """Improve the prices, then make them feasible. Yields its work as it goes."""
