@@ -44,7 +44,8 @@ def load_weighted_search() -> None:
 @cache
 def load_weighted_prover() -> None:
     for problem in _weighted_problems():
-        _load_any_weights(Ledger(problem, np.arange(problem.nodes.n)))
+        search = ReducedSearch(problem, seeded(0, "warm-up"), Deadline())
+        _load_any_weights(Ledger(problem, search.labels))
 
 
 def _weighted_problems() -> list[Problem]:
