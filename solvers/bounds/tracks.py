@@ -25,6 +25,7 @@ from solvers.search.evolve import Recipe
 from solvers.search.schedule import longer_searches, search_for
 
 _WORK_PER_SEARCHED_LINK = 20
+_CACHED_ENTRIES, _OUT_OF_CACHE = 1_000_000, 2  # A larger LP on pairs waits for memory.
 # HiGHS's integer solver gives no certificate, so branching goes first where it has a chance.
 _PAUSE_FOR_A_CERTIFICATE, _TOO_LARGE_TO_BRANCH = 4e10, 1_000
 
@@ -61,7 +62,8 @@ def by_packings(target: Target) -> Iterator[Report]:
         search.best = merged.trade(search.best)
         merged.report(search.tree_gain, search.tree)
         merged.report(search.most_gain)
-        yield Report(work, merged.inner_gain + search.most_gain)
+        slowdown = _OUT_OF_CACHE if lp.size > _CACHED_ENTRIES else 1
+        yield Report(slowdown * work, merged.inner_gain + search.most_gain)
 
 
 def by_sparse_prices(target: Target) -> Iterator[Report]:
