@@ -24,7 +24,7 @@ from solvers.search.multilevel import pieces
 from solvers.search.schedule import ReducedSearch
 
 SHORTEST_LIMIT_FOR_PROOFS = 1.0
-_CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 7e9, 5e3
+_CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 6e9, 5e3
 _EXACT_LP_WORK = 3e10
 _MATRIX_SHARE = 4  # times the work of pricing by roots, where that has failed
 _PLAIN_PROOF_SHARE = 20  # times the search's work. Under weights a proof seldom ends a run early.
