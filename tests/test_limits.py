@@ -36,6 +36,14 @@ def endless(kind):
     return certificate_of(DENSE, Proof.of_zero()._replace(trees=[TreeProof(0, [], [leaf])]))
 
 
+@pytest.fixture
+def _terminal():
+    """A background job inherits an ignored Ctrl-C, and Python then installs no handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def join_the_other_threads(before):
     for thread in set(threading.enumerate()) - before:
         thread.join(120)
@@ -56,6 +64,7 @@ def test_an_endless_check_ends_undecided_and_leaves_no_search_running(cli, kind)
     assert cli("check g.gr c.csv --time-limit 0")[0] == 2
 
 
+@pytest.mark.usefixtures("_terminal")
 @pytest.mark.parametrize("kind", ["roots", "matrix"])
 def test_an_endless_check_shows_progress_and_takes_ctrl_c(monkeypatch, kind):
     monkeypatch.setattr(watch, "_QUIET_SECONDS", -1)
@@ -102,6 +111,7 @@ def test_the_integer_solver_stops_at_an_expired_deadline():
     assert model.getModelStatus().name == "kInterrupt"
 
 
+@pytest.mark.usefixtures("_terminal")
 def test_the_integer_solver_takes_ctrl_c():
     before, model = set(threading.enumerate()), hard_model()
     model.cbMipImprovingSolution.subscribe(lambda _: once.acquire(False) and signal.raise_signal(2))
