@@ -12,6 +12,7 @@ from harness.judge.certificate.partitions import has_partition
 from harness.verify.clustering import judged_bound
 from solvers.api.convert import as_graph
 from solvers.bounds import prover as schedule
+from solvers.bounds.dense import pricing
 from solvers.bounds.dense.covers import CoverSearch, as_words
 from solvers.bounds.dense.optimum import matrix_optimum
 from solvers.bounds.dense.pricing import MatrixPricer
@@ -123,6 +124,15 @@ def test_bicliques_are_proven_with_a_certificate_in_little_work(graph):
     prover = schedule.Prover(Problem(graph), np.arange(22), np.random.default_rng(0), Deadline())
     prover.run(2e9)
     assert prover.ledger.proof().lower_bound == cluster(graph).cost == 110
+
+
+def test_a_listing_that_overflows_proves_nothing(matrix_alone, monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_KEPT", 3)
+    graph = family("line-complete", 15, k=6)
+    prover = schedule.Prover(Problem(graph), np.arange(15), np.random.default_rng(0), Deadline())
+    race = prover._race(0)
+    assert sum(race) > 0
+    assert prover.ledger.lower_bound == 0
 
 
 def test_a_component_of_more_than_one_word(matrix_alone):

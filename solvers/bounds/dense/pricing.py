@@ -16,6 +16,7 @@ from solvers.runtime.kernel import kernel
 _FLOOR = 2  # times the largest weight. Ceilings are looser if they heed weights far below the rest.
 _WORTH_A_SECOND_ORDER = 3e6  # branches
 _MOST_VIOLATED = 100
+_MOST_KEPT = 20_000_000  # sets. The estimate that lets a listing start can be far too low.
 
 
 def fits_a_matrix(graph: Weighted, scale: int) -> bool:
@@ -38,11 +39,15 @@ def weight_matrix(graph: Weighted) -> Ints:
 
 
 class Listing(NamedTuple):
-    """If any set is violated, the search stopped there."""
+    """The search stops at a violated set, or at too many sets."""
 
     words: Ints
     slacks: Ints
     violated: Bools
+
+    @property
+    def has_overflowed(self) -> bool:
+        return len(self.slacks) > _MOST_KEPT
 
 
 class MatrixPricer(NamedTuple):
@@ -70,14 +75,15 @@ class MatrixPricer(NamedTuple):
 
         Some optimum has no cluster that a member gains nothing from, so those are left out.
         """
-        parts = []
+        parts, kept = [], 0
         for sets, work in sets_above(ceilings, -2 * max(allowed, 0), self.deadline):
             slacks, is_useful = _assess(self.weights, prices, self.scale, sets)
             is_useful &= slacks <= allowed
             violated = sets[slacks < 0][:_MOST_VIOLATED]
             parts.append((as_words(sets[is_useful]), slacks[is_useful], violated))
+            kept += int(is_useful.sum())
             yield work + 5 * sets.size
-            if len(violated):
+            if len(violated) or kept > _MOST_KEPT:
                 break
         return Listing(*map(np.concatenate, zip(*parts, strict=True)))
 

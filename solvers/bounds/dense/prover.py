@@ -85,10 +85,10 @@ class MatrixSearch:
                 return False
         if not _is_in_reach(wide):
             return True
-        words, slacks, violated = yield from self._list(prices, wide, allowed)
-        if len(violated):
-            return False
-        search = CoverSearch(len(prices), words, slacks, self._allowed(prices))
+        listing = yield from self._list(prices, wide, allowed)
+        if len(listing.violated) or listing.has_overflowed:
+            return not len(listing.violated)
+        search = CoverSearch(len(prices), listing.words, listing.slacks, self._allowed(prices))
         for labels, work in search.run():
             if labels is not None:
                 self.best = max(self.best, Scored.of(self._graph, labels), key=lambda s: s.gain)
@@ -104,7 +104,7 @@ class MatrixSearch:
         listing = yield from self._pricer.listed(prices, ceilings, allowed)
         if len(listing.violated):
             self.master.add(listing.violated)
-        elif not self.proof:
+        elif not (self.proof or listing.has_overflowed):
             self._record(prices, ceilings, int(prices.sum()) // self._scale)
         return listing
 
