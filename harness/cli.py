@@ -1,6 +1,7 @@
 """The command line. Each command imports its machinery itself, so that `--help` is instant."""
 
 import io
+import os
 import sys
 from contextlib import closing
 from dataclasses import fields
@@ -223,6 +224,9 @@ def solve(
     sheet: Sheet = None,
     vertices: Vertices = None,
     names: Names = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", min=1, help="Default: the cores that it may use.")
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     shards: Annotated[
@@ -233,6 +237,7 @@ def solve(
     reading = _reading(locals())
     from harness.commands.outputs import Outputs
     from harness.commands.solve import Solving, solve_file
+    from solvers.runtime.threads import using_threads
 
     solving = Solving(
         method,
@@ -245,9 +250,11 @@ def solve(
         scheduler,
         shards,
     )
-    solve_file(
-        file, reading, solving, Outputs(output, annotate, review, certificate, plot, as_json)
-    )
+    outputs = Outputs(output, annotate, review, certificate, plot, as_json)
+    if threads:  # pyarrow sizes its own pool by this, once it is imported.
+        os.environ["OMP_NUM_THREADS"] = str(threads)
+    with using_threads(threads):
+        solve_file(file, reading, solving, outputs)
 
 
 @app.command(

@@ -2,7 +2,6 @@
 
 import logging
 import multiprocessing
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -19,6 +18,12 @@ _CONNECT_SECONDS, _WORKER_SECONDS = 4, 30
 _WORTH_A_POOL = 4.0  # seconds of work; starting the processes takes about half of that
 
 
+def _cores() -> int:
+    from solvers.runtime.cores import usable_cores
+
+    return usable_cores()
+
+
 @contextmanager
 def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"]:
     """A client of the given scheduler, or of a new cluster on loopback."""
@@ -33,7 +38,7 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"
     with ExitStack() as stack:
         address = scheduler or stack.enter_context(
             LocalCluster(
-                n_workers=workers or os.cpu_count(),
+                n_workers=workers or _cores(),
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,
@@ -57,7 +62,7 @@ class Spreader:
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         self._stack, self._spent = ExitStack(), 0.0
-        self._workers, self._is_forced = workers or os.cpu_count() or 1, workers is not None
+        self._workers, self._is_forced = workers or _cores(), workers is not None
         self._pool: Executor | None = None
         if scheduler:
             self._pool = self._stack.enter_context(dask_client(workers, scheduler)).get_executor(

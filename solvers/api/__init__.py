@@ -15,6 +15,7 @@ from solvers.model.graph import PLAIN_ONLY, Graph, adjacency_of, is_plain
 from solvers.model.results import Clustering, LPSolution, clustering_of, point_on
 from solvers.rounding.mixture import draw_mixture
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.threads import using_threads
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -30,6 +31,7 @@ def cluster(
     *,
     client: "Client | None" = None,
     shards: int | None = None,
+    threads: int | None = None,
     weights: str | None = None,
     threshold: float | None = None,
     unlisted: float | None = None,
@@ -58,6 +60,8 @@ def cluster(
         certify: Also prove a lower bound on the cost of every clustering, with a certificate.
         client: For "mpc", a `dask.distributed.Client`. Without one, its tasks run in this process.
         shards: For "mpc", the number of machines that the graph is split among.
+        threads: The most to use; by default, one for each core that this process may use. Without a
+            time limit, the result does not depend on it.
         weights: What the scores are: "signed", "probability", "similarity" or "distance". The cost
             is then the positive weight between clusters plus the negative weight inside them.
         threshold: With `weights`, the score that weighs 0; without, the least score of an edge.
@@ -93,18 +97,26 @@ def cluster(
     )
     picks = Picks(columns=columns, score=score, sources=sources, bipartite=bipartite, is_call=True)
     check_method(method, framing.is_weighted or must_link is not None or cannot_link is not None)
-    source = (as_graph_or_queries if method == "sublinear" and not certify else as_graph)(
-        graph, framing, picks
-    )
-    if isinstance(source, Graph):
-        source = constrained(source, must_link, cannot_link)
-        check_method(method, not is_plain(source))
-    if time_limit is not None:
-        warm_up(method, time_limit, certify, source)
-    return run_method(source, method, replace(request, deadline=Deadline(time_limit)), certify)
+    with using_threads(threads):
+        source = (as_graph_or_queries if method == "sublinear" and not certify else as_graph)(
+            graph, framing, picks
+        )
+        if isinstance(source, Graph):
+            source = constrained(source, must_link, cannot_link)
+            check_method(method, not is_plain(source))
+        if time_limit is not None:
+            warm_up(method, time_limit, certify, source)
+        return run_method(source, method, replace(request, deadline=Deadline(time_limit)), certify)
 
 
-def solve_lp(graph: Any, method: str = "mwu", epsilon: float = 0.1, seed: int = 0) -> LPSolution:
+def solve_lp(
+    graph: Any,
+    method: str = "mwu",
+    epsilon: float = 0.1,
+    seed: int = 0,
+    *,
+    threads: int | None = None,
+) -> LPSolution:
     """A point of the cluster LP: min sum cost(S) z_S, where each vertex's sets have weight 1.
 
     "exact" gives the optimum LP*, or an error where it cannot prove it. "auto" solves the LP over
@@ -116,12 +128,13 @@ def solve_lp(graph: Any, method: str = "mwu", epsilon: float = 0.1, seed: int = 
     """
     check_choice("method", method, METHODS)
     request = Request.of(epsilon, seed)
-    source = as_graph_or_queries(graph) if method == "sublinear" else as_graph(graph)
-    if not isinstance(source, Graph):
-        return sampled.solve_lp(source, request)
-    if not is_plain(source):
-        raise ValueError(f"the cluster LP is the paper's, and {PLAIN_ONLY}")
-    return METHODS[method].solve_lp(source, request)
+    with using_threads(threads):
+        source = as_graph_or_queries(graph) if method == "sublinear" else as_graph(graph)
+        if not isinstance(source, Graph):
+            return sampled.solve_lp(source, request)
+        if not is_plain(source):
+            raise ValueError(f"the cluster LP is the paper's, and {PLAIN_ONLY}")
+        return METHODS[method].solve_lp(source, request)
 
 
 def round_lp(graph: Any, lp: LPSolution, seed: int = 0, *, rule: str = "paper") -> Clustering:

@@ -41,7 +41,7 @@ class CorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         weights: As in `cluster`, which then gets the scores themselves: a precomputed X, or those
             of the pairs that would be edges. "cosine" gives a "similarity", and any other metric a
             "distance".
-        method, epsilon, time_limit, certify, unlisted, objective, resolution: As in `cluster`.
+        method, epsilon, time_limit, certify, unlisted, objective, resolution, threads: As in `cluster`.
         random_state: The seed, or a `RandomState` or `Generator` to draw one from at each fit.
 
     Attributes:
@@ -62,12 +62,13 @@ class CorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         unlisted: float | None = None,
         objective: str | None = None,
         resolution: float | None = None,
+        threads: int | None = None,
     ) -> None:
         self.threshold, self.metric = threshold, metric
         self.method, self.epsilon, self.time_limit = method, epsilon, time_limit
         self.certify, self.random_state = certify, random_state
         self.weights, self.unlisted = weights, unlisted
-        self.objective, self.resolution = objective, resolution
+        self.objective, self.resolution, self.threads = objective, resolution, threads
 
     def fit(
         self,
@@ -97,6 +98,7 @@ class CorrelationClustering(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             self._seed(),
             self.time_limit,
             self.certify,
+            threads=self.threads,
             must_link=must_link,
             cannot_link=cannot_link,
         )

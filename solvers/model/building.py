@@ -5,14 +5,12 @@ consecutive vertices, and each bucket is then radix-sorted while it fits into th
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from solvers.runtime.arrays import Ints, Rows
-from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel, lean_kernel
-from solvers.runtime.threads import both
+from solvers.runtime.threads import spread
 
 _BUCKET_BITS, _DIGIT_BITS = 9, 11
 _WORTH_TWO_CORES = 200_000  # pairs
@@ -22,11 +20,7 @@ def sorted_adjacency(n: int, pairs: Ints) -> Rows:
     """Repeats are merged and self-loops dropped."""
 
     def on_halves(job: Callable[[int], None]) -> None:
-        if len(pairs) < _WORTH_TWO_CORES:
-            job(0)
-            job(1)
-        else:
-            both(partial(job, 0), partial(job, 1), Deadline())
+        spread(job, range(2), at_once=len(pairs) >= _WORTH_TWO_CORES)
 
     shift, halves = max(0, n.bit_length() - _BUCKET_BITS), np.array_split(pairs, 2)
     counts = np.zeros((2, (n >> shift) + 1), np.int64)

@@ -1,30 +1,83 @@
-"""Two jobs at once. Kernels release the GIL, so plain threads use both cores."""
+"""Several jobs at once. Kernels release the GIL, so plain threads use all cores.
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+The input alone decides how work is cut into jobs, and no job reads what another one changes. So
+the results are the same on any number of threads.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+from operator import call
+from typing import Any, TypeVar
 
 import numba
 
+from solvers.runtime.cores import usable_cores
 from solvers.runtime.deadline import Deadline
 
+Item = TypeVar("Item")
 First = TypeVar("First")
 Second = TypeVar("Second")
+
+_ALLOWED: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def thread_count() -> int:
+    return _ALLOWED.get() or min(usable_cores(), numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+@contextmanager
+def using_threads(count: int | None) -> Iterator[None]:
+    """For the calls within the block. None changes nothing."""
+    if count is not None and (not isinstance(count, Integral) or count < 1):
+        raise ValueError(f"threads must be an integer >= 1, not {count!r}")
+    before = _ALLOWED.set(int(count) if count else _ALLOWED.get())
+    try:
+        yield
+    finally:
+        _ALLOWED.reset(before)
+
+
+def spread(
+    job: Callable[[Item], First],
+    items: Sequence[Item],
+    deadline: Deadline | None = None,
+    at_once: bool = True,
+) -> list[First]:
+    """The job's result for each item. A job that spreads work itself gets its share of threads."""
+    allowed = thread_count() if at_once and len(items) > 1 else 1
+    count = min(allowed, len(items))
+    if count < 2:
+        return [job(item) for item in items]
+    waiting, results = enumerate(items), dict[int, First]()
+
+    def work(others: Sequence[Future[None]] = ()) -> None:
+        try:
+            with using_threads(allowed // count):
+                for index, item in waiting:
+                    results[index] = job(item)
+            for other in others:
+                other.result()
+        except BaseException:  # Ctrl-C or an error should not wait for the other jobs.
+            deque(waiting, 0)
+            if deadline:
+                deadline.expire()
+            raise
+
+    with ThreadPoolExecutor(count - 1) as pool:
+        work([pool.submit(work) for _ in range(count - 1)])
+    return [results[index] for index in range(len(items))]
 
 
 def both(
     first: Callable[[], First],
     second: Callable[[], Second],
-    deadline: Deadline,
+    deadline: Deadline | None = None,
     at_once: bool = True,
 ) -> tuple[First, Second]:
-    """The jobs share nothing that they change, so the results are the same on one thread."""
-    if not at_once or numba.config.NUMBA_NUM_THREADS < 2:  # type: ignore[attr-defined]
-        return first(), second()
-    with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(second)
-        try:
-            return first(), other.result()
-        except BaseException:
-            deadline.expire()  # Or Ctrl-C would wait for the other job.
-            raise
+    jobs: list[Callable[[], Any]] = [first, second]
+    one, other = spread(call, jobs, deadline, at_once)
+    return one, other

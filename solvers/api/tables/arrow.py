@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from solvers.api.tables.cells import widened
 from solvers.api.tables.columns import SAMPLED_ROWS, Column, Table
 from solvers.runtime.arrays import Floats, Ints
-from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel
 from solvers.runtime.threads import both
 
@@ -52,7 +51,7 @@ class ArrowColumn(Column):
     def numbered_with(self, other: Column) -> tuple[Ints, Sequence[Hashable]]:
         if not isinstance(other, ArrowColumn):
             return super().numbered_with(other)
-        first, second = both(self._small_ids, other._small_ids, Deadline())
+        first, second = both(self._small_ids, other._small_ids)
         if first is not None and second is not None and self._is_text == other._is_text:
             pairs = np.column_stack([first, second])
             ids = _renumber(pairs.reshape(-1), int(pairs.max()) + 1)
@@ -60,7 +59,7 @@ class ArrowColumn(Column):
         if not self._holds_ids or self.array.type != other.array.type:
             return super().numbered_with(other)
         (first, own), (second, others) = both(
-            partial(_encoded, self.array), partial(_encoded, other.array), Deadline()
+            partial(_encoded, self.array), partial(_encoded, other.array)
         )
         codes, names = _encoded(pa.chunked_array([own, others]))
         pairs = np.column_stack([first, codes[len(own) :][second]])
