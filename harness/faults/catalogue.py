@@ -107,30 +107,30 @@ FAULTS = {
         ),
     ],
     "searches and families": [
-        Fault("no root is drawn", "mwu.family:QueueFinder.__call__", "< chances", "< 0"),
+        Fault("no root is drawn", "mwu.family:QueueFinder._offer", "< chances", "< 0"),
         Fault(
             "no lone vertex may join a root",
-            "mwu.family:QueueFinder.__call__",
-            "self._params.similarity",
+            "mwu.family:QueueFinder.__init__",
+            "params.similarity",
             "1.0",
         ),
         Fault(
             "the family's sets may overlap",
-            "mwu.family:_drain_queue",
-            "taken[node] = True",
-            "taken[node] = False",
+            "mwu.queue:drain",
+            "prices[at(work.members[at(place)])] = np.inf",
+            "pass",
         ),
         Fault(
             "a root is refreshed again and again",
-            "mwu.family:_drain_queue",
-            "refreshes[root] > 0",
-            "refreshes[root] > 99",
+            "mwu.queue:drain",
+            "counts[root] > 0",
+            "counts[root] > 99",
         ),
         Fault(
             "the search stops at pairs",
             "mwu.search:grow_cluster",
-            "if node < 0:",
-            "if node < 0 or size >= 2:",
+            "while node >= 0 and",
+            "while node >= 0 and size < 2 and",
         ),
         Fault(
             "the search ignores admissibility",
@@ -167,8 +167,8 @@ FAULTS = {
         Fault(
             "the costliest scaling is kept",
             "mwu.repair:trim_to_partition",
-            "= max(map",
-            "= min(map",
+            "= max(outcomes",
+            "= min(outcomes",
         ),
         Fault(
             "a thousandth of each settled atom is split off",
@@ -190,14 +190,14 @@ FAULTS = {
         ),
         Fault(
             "the cost is reported one low",
-            "model.results:clustering_of",
-            "clustering_cost(adjacency, labels)",
-            "clustering_cost(adjacency, labels) - 1",
+            "model.costs:clustering_cost",
+            "// 2 - int(",
+            "// 2 - 1 - int(",
         ),
         Fault(
             "mwu returns one big cluster",
             "api.paper:cluster",
-            "best_of(draws, point, sketch.cost_shares)",
+            "best_of(draws, point, sketch.cost_shares, is_large(sketch.lists))",
             "0 * draws[0]",
         ),
         Fault(

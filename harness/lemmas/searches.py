@@ -30,10 +30,12 @@ def searched(
 ) -> Rows:
     """The vertices of the set that the search finds from each root."""
     lp, stream, found = instance.lp, new_stream(case.rng), []
-    work, taken = Workspace.for_lp(lp), np.zeros(len(prices), bool)
-    search = grow_cluster if name == EXACT else generate_cluster
+    work = Workspace.for_lp(lp)
     for root in roots.tolist():
-        count, _ = search(lp, root, prices, taken, similarity, work, stream)
+        if name == EXACT:
+            count, _ = grow_cluster(lp, root, prices, similarity, len(prices), work, stream)
+        else:
+            count, _ = generate_cluster(lp, root, prices, similarity, work, stream)
         found.append(work.members[:count].copy())
     return Rows.from_lists(found).expand(instance.open_atoms)
 

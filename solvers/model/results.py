@@ -25,8 +25,13 @@ def _named(rows: Rows, names: Sequence[Hashable]) -> list[list[Hashable]]:
 
 def renumber(labels: Ints) -> Ints:
     """The same partition, with clusters numbered from 0 in order of first appearance."""
-    _, firsts, numbers = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(firsts))[numbers]
+    places = np.arange(len(labels))
+    if len(labels) and not 0 <= labels.min() <= labels.max() < 4 * len(labels):
+        labels = np.unique(labels, return_inverse=True)[1]
+    firsts = np.full(labels.max(initial=0) + 1, len(labels))
+    np.minimum.at(firsts, labels, places)
+    leaders = firsts[labels]
+    return (np.cumsum(leaders == places) - 1)[leaders]
 
 
 def number(exact: int | Fraction) -> float:

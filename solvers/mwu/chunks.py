@@ -5,11 +5,13 @@ all possible samples, we guess that the cluster is the root's neighbourhood, or 
 a random neighbour's, and after each chunk take as S the guides that are in T by then.
 """
 
+import numpy as np
+
 from solvers.model.graph import row_holds
 from solvers.mwu.covering import CoveringLP, gain_of
 from solvers.mwu.search import BARRED, MEMBER, SEEN, TOUCHED, UNSEEN, Workspace
 from solvers.precluster.admissible import degree_similar
-from solvers.runtime.arrays import Bools, Floats, Words
+from solvers.runtime.arrays import Floats, Words
 from solvers.runtime.kernel import at, lean_kernel
 from solvers.runtime.randomness import below, shuffle, uniform
 
@@ -23,7 +25,6 @@ def generate_cluster(
     lp: CoveringLP,
     root: int,
     prices: Floats,
-    taken: Bools,
     similarity: float,
     work: Workspace,
     stream: Words,
@@ -34,7 +35,7 @@ def generate_cluster(
     work.touched[0], work.counts[TOUCHED], work.status[root] = root, 1, MEMBER
     for slot in range(first, last):
         node = lp.links.items[slot]
-        if not taken[node] and work.status[node] == UNSEEN:
+        if prices[node] < np.inf and work.status[node] == UNSEEN:
             _touch(node, work)
             work.atom_edges[node] = lp.atom_edges[slot] if atom_size else 0.0
 
@@ -42,13 +43,13 @@ def generate_cluster(
     if not atom_size:
         for node in work.touched[: work.counts[TOUCHED]]:
             if degree_similar(lp.degrees[root], lp.degrees[node], similarity):
-                singles, sample = singles + 1, sample + _flip(lp, node, 1, True, taken, work)
+                singles, sample = singles + 1, sample + _flip(lp, node, 1, True, prices, work)
         _bar_inadmissible(lp, root, singles / max(sample, 1.0), similarity, work)
         partner = _random_guide(lp, work, stream) if is_narrow else root
         for node in work.touched[1 : work.counts[TOUCHED] if partner != root else 1]:
             is_shared = node == partner or row_holds(lp.links, partner, node)
             if work.status[node] == MEMBER and not is_shared:
-                singles, sample = singles - 1, sample + _flip(lp, node, -1, False, taken, work)
+                singles, sample = singles - 1, sample + _flip(lp, node, -1, False, prices, work)
 
     candidates = work.touched[1 : work.counts[TOUCHED]]
     shuffle(stream, candidates)
@@ -70,7 +71,10 @@ def generate_cluster(
                     flips += 1
             for node in work.listed[:flips]:
                 sign = -1 if work.status[node] == MEMBER else 1
-                singles, sample = singles + sign, sample + _flip(lp, node, sign, False, taken, work)
+                singles, sample = (
+                    singles + sign,
+                    sample + _flip(lp, node, sign, False, prices, work),
+                )
             moved += flips
         if pass_number and moved <= _SETTLED * singles:
             break
@@ -109,13 +113,13 @@ def _touch(node: int, work: Workspace) -> None:
 
 @lean_kernel
 def _flip(
-    lp: CoveringLP, node: int, sign: int, explore: bool, taken: Bools, work: Workspace
+    lp: CoveringLP, node: int, sign: int, explore: bool, prices: Floats, work: Workspace
 ) -> float:
     """Add a singleton to T or remove it; returns the change in the mass of the sample."""
     work.status[node] = MEMBER if sign > 0 else SEEN
     mass = sign * lp.guides[node]
     for other in lp.links.items[lp.links.starts[node] : lp.links.starts[node + 1] if mass else 0]:
-        if explore and work.status[at(other)] == UNSEEN and not taken[at(other)]:
+        if explore and work.status[at(other)] == UNSEEN and prices[at(other)] < np.inf:
             _touch(other, work)
         work.edges_in[at(other)] += mass * (work.status[at(other)] != UNSEEN)
     return mass

@@ -9,7 +9,8 @@ from solvers.model.orders import local_tags
 from solvers.model.sketch import Sketch
 from solvers.precluster.preclustering import Preclustering
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows
-from solvers.runtime.kernel import at, lean_kernel
+from solvers.runtime.kernel import at, kernel, lean_kernel
+from solvers.runtime.loops import slots
 
 _ROUNDING_ERROR = 1e-9
 
@@ -36,7 +37,9 @@ class CoveringLP(NamedTuple):
     atom_edges: Floats  # edges behind each link of a large atom; these atoms come first
 
 
-def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, CoveringLP]:
+def reduce_to_covering(
+    sketch: Sketch, pre: Preclustering, is_ordered: bool = False
+) -> tuple[Rows, Rows, CoveringLP]:
     """The settled atoms, the vertices of the open ones, and the LP over the latter.
 
     An atom with no candidate is a cluster of its own too.
@@ -44,21 +47,22 @@ def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, 
     sizes = pre.atoms.sizes
     is_open = is_worth_opening(pre.cross, sizes) & ((sizes == 1) | (pre.candidates.sizes > 0))
     large, single = np.flatnonzero(is_open & (sizes > 1)), np.flatnonzero(is_open & (sizes == 1))
-    # The searches run much faster when a cluster's nodes are close in memory.
-    homes = (
-        local_tags(sketch.seen)[pre.atoms.items[pre.atoms.starts[single]]]
-        if len(single)
-        else single
-    )
-    order = np.concatenate([large, single[np.argsort(homes, kind="stable")]])
+    if (
+        len(single) and not is_ordered
+    ):  # Searches are much faster on nodes that are close in memory.
+        single = single[
+            np.argsort(local_tags(sketch.seen)[pre.atoms.firsts[single]], kind="stable")
+        ]
+    order = np.concatenate([large, single])
     vertices = pre.atoms.take(order)
-    leaders = vertices.items[vertices.starts[:-1]]
+    leaders = vertices.firsts
 
     node_of = np.full(len(pre.labels), -1, np.int32)
     node_of[leaders[len(large) :]] = np.arange(len(large), len(order))
-    candidates, lists = pre.candidates.take(large), sketch.lists.take(leaders[len(large) :])
-    lists = Rows(lists.starts, node_of[lists.items])
-    sorted_lists = transpose(transpose(lists.keep(lists.items >= 0), len(order)), len(single))
+    candidates = pre.candidates.take(large)
+    lists = _on_nodes(sketch.lists, leaders[len(large) :], node_of)
+    if not sketch.is_whole:  # Sampled searches look links up.
+        lists = transpose(transpose(lists, len(order)), len(single))
     masses = sketch.masses[leaders]
     is_sampled = masses > 1
     is_guide = np.cumsum(is_sampled) % 2 == 0
@@ -68,10 +72,23 @@ def reduce_to_covering(sketch: Sketch, pre: Preclustering) -> tuple[Rows, Rows, 
         degrees=sketch.closed_degrees[leaders].astype(np.float64),
         guides=np.where(is_sampled, 2 * masses * is_guide, masses),
         judges=np.where(is_sampled, 2 * masses * ~is_guide, masses),
-        links=Rows.stack(Rows(candidates.starts, node_of[candidates.items]), sorted_lists),
+        links=Rows.stack(Rows(candidates.starts, node_of[candidates.items]), lists),
         atom_edges=pre.candidate_links[is_open[pre.candidates.owners]],
     )
     return pre.atoms.take(np.flatnonzero(~is_open)), vertices, covering
+
+
+@kernel
+def _on_nodes(lists: Rows, vertices: Ints, node_of: Ints) -> Rows:
+    """The lists of these vertices, without the neighbours whose node is -1."""
+    starts, items = np.zeros(len(vertices) + 1, np.int64), np.empty(len(lists.items) + 1, np.int32)
+    filled = 0
+    for row in range(len(vertices)):
+        for slot in slots(lists, vertices[row]):
+            node = items[np.uint64(filled)] = node_of[at(lists.items[slot])]
+            filled += node >= 0
+        starts[row + 1] = filled
+    return Rows(starts, items[:filled])
 
 
 def is_worth_opening(cross: Floats, sizes: Ints) -> Bools:

@@ -1,55 +1,138 @@
-"""The nearly linear family finder: sampled roots, a priority queue, lazy refresh."""
+"""The nearly linear family finder: sampled roots, and a priority queue for each band of the graph."""
 
-import heapq
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
-from solvers.mwu.chunks import generate_cluster
-from solvers.mwu.covering import CoveringLP, gain_of, prices_at
+from solvers.mwu.covering import CoveringLP, prices_at
 from solvers.mwu.parameters import Parameters
-from solvers.mwu.search import Workspace, grow_cluster
+from solvers.mwu.queue import EMPTY, Queue, Refreshing, drain
+from solvers.mwu.search import Workspace
 from solvers.mwu.sets import Family, RecentSets
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
-from solvers.runtime.kernel import kernel, lean_kernel
 from solvers.runtime.randomness import new_stream
+from solvers.runtime.threads import spread
+
+_LINKS_PER_JOB = 2**17  # behind the roots that one thread searches from
+_STAGES, _SETS_FOR_STAGES = 4, 20_000
+_NO_ROOTS = np.empty(0, np.int64)
+
+
+@dataclass
+class _Band:
+    nodes: Ints
+    links: int
+    recent: RecentSets
+    rng: Generator
+    queue: Queue = EMPTY
 
 
 class QueueFinder:
-    """Given the weights R p, finds disjoint sets of ratio at most R, the smallest ratio first."""
+    """Given the weights R p, finds disjoint sets of ratio at most R, the smallest ratio first.
 
-    def __init__(self, lp: CoveringLP, params: Parameters, rng: Generator) -> None:
-        self._lp, self._params, self._rng = lp, params, rng
-        self._work = Workspace.for_lp(lp)
-        self._by_sampling = needs_sampling(lp)
+    A set lies within three layers of its root, and a search reads one layer more. So bands of
+    seven layers or more that do not touch can fill the family at the same time.
+    """
+
+    def __init__(
+        self, lp: CoveringLP, params: Parameters, rng: Generator, bands: Ints | None = None
+    ) -> None:
+        self._lp, self._params, self._idle = lp, params, list[Workspace]()
+        n, sizes = len(lp.sizes), lp.links.sizes
+        bands = np.zeros(n, np.int32) if bands is None else bands
+        self._bands = [
+            _Band(nodes, int(sizes[nodes].sum()), RecentSets(params.memory), rng.spawn(1)[0])
+            for nodes in Rows.from_labels(bands, 1).each()
+        ]
+        by_sampling = needs_sampling(lp)
+        self._by_sampling = by_sampling if by_sampling.any() else None
         self._root_chances = root_chances(lp, params)
-        self._recent = RecentSets(params.memory)
-        self.refreshes = np.zeros(len(lp.sizes), np.int8)  # of each root, in the last round
+        self.refreshes = np.zeros(n, np.int8)  # of each root, in the last round
+        self._refreshing = Refreshing(
+            params.similarity,
+            params.refresh_share,
+            self.refreshes,
+            np.zeros(n, np.int32),
+            False,
+            bands,
+        )
 
     def __call__(self, weights: Floats) -> Family:
-        chances = self._root_chances.copy()
-        if self._by_sampling.any():  # Samples never change, so a new search would find little new.
-            known = self._recent.family.sets.items
-            chances[known[self._by_sampling[known]]] *= self._params.known_root_share
-        roots = np.flatnonzero(self._rng.random(len(weights)) < chances)
-        self.refreshes[:] = 0
-        found, chosen = _drain_queue(
+        self._weights, self._prices = weights, prices_at(self._lp.cross, weights)
+        self.refreshes[:], even, odd = 0, self._bands[::2], self._bands[1::2]
+        spread(self._offer, self._bands)
+        if (
+            odd
+        ):  # The even bands take their better half first, so that neither side wins all borders.
+            spread(partial(self._choose, self._floors(2)[0]), even)
+            spread(partial(self._choose, 0.0), odd)
+        elif len(even[0].queue.slacks) > _SETS_FOR_STAGES:
+            self._choose_in_stages(even[0])
+        spread(partial(self._choose, 0.0), even)
+        return Family.stack(*spread(self._chosen, self._bands))
+
+    def _offer(self, band: _Band) -> None:
+        params, chances = self._params, self._root_chances[band.nodes]
+        if self._by_sampling is not None:  # Samples never change, so a new search finds little new.
+            known = band.recent.family.sets.items  # A sampled graph is one band.
+            chances[known[self._by_sampling[known]]] *= params.known_root_share
+        budget = max(params.least_work, params.refresh_work * band.links)
+        band.queue = Queue.of(band.recent.family, self._weights, self._prices, budget)
+        self._search(band, band.nodes[band.rng.random(len(chances)) < chances].astype(np.int64))
+
+    def _search(self, band: _Band, roots: Ints) -> None:
+        """Under an infinite floor nothing is chosen, so these searches only read the prices."""
+        parts = np.array_split(
+            roots, min(band.links // _LINKS_PER_JOB, 64) + 1 if len(self._bands) == 1 else 1
+        )
+        jobs = [(part, new_stream(band.rng)) for part in parts]
+        found = spread(lambda job: self._drained(EMPTY, np.inf, *job), jobs)
+        band.queue = band.queue.extended(found)
+
+    def _choose(self, floor: float, band: _Band, is_deferred: bool = False) -> None:
+        band.queue = self._drained(band.queue, floor, _NO_ROOTS, new_stream(band.rng), is_deferred)
+
+    def _choose_in_stages(self, band: _Band) -> None:
+        """For a large graph that is one band: after each stage, its refreshes run on all threads."""
+        for floor in self._floors(_STAGES):
+            self._choose(floor, band, is_deferred=True)
+            self._search(band, np.flatnonzero(self._refreshing.limits))
+
+    def _floors(self, count: int) -> list[float]:
+        """Falling to 0, they cut the waiting sets into this many equal shares."""
+        slacks = np.concatenate([[0], *(band.queue.slacks[::16] for band in self._bands)])
+        slacks = np.sort(slacks)[np.count_nonzero(slacks <= 0) - 1 :]
+        return [float(slacks[len(slacks) * stage // count]) for stage in reversed(range(count))]
+
+    def _chosen(self, band: _Band) -> Family:
+        family = band.queue.chosen
+        band.recent.add(family)
+        return family
+
+    def _drained(
+        self, queue: Queue, floor: float, roots: Ints, stream: Words, is_deferred: bool = False
+    ) -> Queue:
+        try:
+            work = self._idle.pop()
+        except IndexError:
+            work = Workspace.for_lp(self._lp)
+        refreshing = self._refreshing._replace(is_deferred=is_deferred)
+        queue = drain(
             self._lp,
-            weights,
-            prices_at(self._lp.cross, weights),
-            self._recent.family,
+            self._weights,
+            self._prices,
+            queue,
+            floor,
             roots,
             self._by_sampling,
-            self._params.similarity,
-            self._params.refresh_share,
-            max(self._params.least_work, self._params.refresh_work * len(self._lp.links.items)),
-            self.refreshes,
-            self._work,
-            new_stream(self._rng),
+            refreshing,
+            work,
+            stream,
         )
-        family = found.take(chosen)
-        self._recent.add(family)
-        return family
+        self._idle.append(work)
+        return queue
 
 
 def needs_sampling(lp: CoveringLP) -> Bools:
@@ -70,85 +153,3 @@ def root_chances(lp: CoveringLP, params: Parameters) -> Floats:
     return chances * max(
         params.root_rate, min(params.least_roots / float(chances.sum()), affordable)
     )
-
-
-@lean_kernel
-def ratio_excess(nodes: Ints, gain: float, weights: Floats, prices: Floats) -> float:
-    """cover(S) / w(S) - 1: negative when the ratio of S is below R."""
-    excess, weight = -gain, 0.0
-    for node in nodes:
-        excess += prices[node]
-        weight += weights[node]
-    return excess / weight
-
-
-@kernel
-def _drain_queue(
-    lp: CoveringLP,
-    weights: Floats,
-    prices: Floats,
-    recent: Family,
-    roots: Ints,
-    by_sampling: Bools,
-    similarity: float,
-    refresh_share: float,
-    refresh_budget: int,
-    refreshes: Ints,
-    work: Workspace,
-    stream: Words,
-) -> tuple[Family, Ints]:
-    """Every set that entered the queue, and the positions of those that joined the family."""
-    taken = np.zeros(len(weights), np.bool_)
-    starts, items, gains = list(recent.sets.starts), list(recent.sets.items), list(recent.gains)
-    queue, chosen = [(0.0, 0)][:0], [0][:0]
-    for index in range(len(gains)):
-        members = recent.sets.items[starts[index] : starts[index + 1]]
-        excess = ratio_excess(members, gains[index], weights, prices)
-        if excess < 0:
-            heapq.heappush(queue, (excess, index))
-
-    unsearched = len(roots)
-    while unsearched or queue:
-        count, shrunk = 0, False
-        if unsearched:
-            unsearched -= 1
-            root = roots[unsearched]
-        else:
-            index = heapq.heappop(queue)[1]
-            lost = weight = 0.0
-            for slot in range(starts[index], starts[index + 1]):
-                weight += weights[items[slot]]
-                if taken[items[slot]]:
-                    lost += weights[items[slot]]
-                else:
-                    work.members[count] = items[slot]
-                    count += 1
-            if lost == 0:
-                chosen.append(index)
-                for node in work.members[:count]:
-                    taken[node] = True
-                continue
-            root = work.members[0]
-            shrunk = lost <= refresh_share * weight and root == items[starts[index]]
-            # A sampled search can drift away from its root, which is then all that is left.
-            least = 1 if by_sampling[root] and not shrunk else 2
-            if count < least or refresh_budget <= 0 or (refreshes[root] > 0 and not shrunk):
-                continue
-            refreshes[root] += not shrunk
-            for node in work.members[:count]:
-                refresh_budget -= lp.links.starts[node + 1] - lp.links.starts[node]
-
-        if shrunk:
-            gain = gain_of(lp, work.members[:count], work.marks)
-        elif by_sampling[root]:
-            count, gain = generate_cluster(lp, root, prices, taken, similarity, work, stream)
-        else:
-            count, gain = grow_cluster(lp, root, prices, taken, similarity, work, stream)
-        excess = ratio_excess(work.members[:count], gain, weights, prices)
-        if count > 1 and excess < 0:
-            heapq.heappush(queue, (excess, len(gains)))
-            for node in work.members[:count]:
-                items.append(node)
-            starts.append(len(items))
-            gains.append(gain)
-    return Family(Rows(np.array(starts), np.array(items)), np.array(gains)), np.array(chosen)

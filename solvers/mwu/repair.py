@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.model.layers import is_large
 from solvers.model.point import Point
 from solvers.mwu.covering import CoveringLP, gain_of
 from solvers.mwu.sets import Family, distinct
 from solvers.runtime.arrays import Floats, Ints, Rows
 from solvers.runtime.kernel import kernel
+from solvers.runtime.threads import spread
 
 
 class Packing(NamedTuple):
@@ -31,7 +33,8 @@ def trim_to_partition(lp: CoveringLP, family: Family, uses: Ints, capacities: li
         trimmed, copies, gains = _trim(lp, family, uses, order, np.full(nodes, capacity))
         return round(float(gains @ copies) / capacity, 9), trimmed, copies, capacity
 
-    _, trimmed, copies, capacity = max(map(attempt, capacities), key=lambda outcome: outcome[0])
+    outcomes = spread(attempt, capacities, at_once=is_large(lp.links))
+    _, trimmed, copies, capacity = max(outcomes, key=lambda outcome: outcome[0])
     return filled(trimmed, copies, nodes, capacity)
 
 

@@ -24,11 +24,21 @@ class Solved(NamedTuple):
 
 
 def solve_cluster_lp(
-    sketch: Sketch, params: Parameters, rng: Generator, deadline: Deadline
+    sketch: Sketch,
+    params: Parameters,
+    rng: Generator,
+    deadline: Deadline,
+    bands: Ints | None = None,
 ) -> Solved:
+    """With `bands`, which holds that of each vertex, neighbours have close numbers."""
     preclustering = precluster(sketch, params.looseness, params.similarity, rng)
-    settled, open_atoms, lp = reduce_to_covering(sketch, preclustering)
-    family, uses, rounds = average_rounds(lp.cross, QueueFinder(lp, params, rng), params, deadline)
+    settled, open_atoms, lp = reduce_to_covering(
+        sketch, preclustering, is_ordered=bands is not None
+    )
+    bands = None if bands is None else bands[open_atoms.firsts]
+    family, uses, rounds = average_rounds(
+        lp.cross, QueueFinder(lp, params, rng, bands), params, deadline
+    )
     point = as_point(
         trim_to_partition(lp, family, uses, params.capacities(rounds)), settled, open_atoms
     )

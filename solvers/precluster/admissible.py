@@ -5,45 +5,45 @@
 
 import numpy as np
 
-from solvers.model.graph import row_holds
 from solvers.model.sketch import Sketch
-from solvers.runtime.arrays import Floats, Ints, Rows
-from solvers.runtime.kernel import kernel, lean_kernel
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows
+from solvers.runtime.kernel import at, kernel, lean_kernel
 
 
 @lean_kernel
 def degree_similar(degree: float, other: float, similarity: float) -> bool:
-    return similarity * degree <= other and similarity * other <= degree
+    return (similarity * degree <= other) & (similarity * other <= degree)
 
 
 @lean_kernel
-def is_admissible(lists: Rows, degrees: Floats, first: int, second: int, similarity: float) -> bool:
-    """Similar degrees, and enough common neighbours whose degrees are similar to both."""
+def is_admissible(
+    lists: Rows, degrees: Floats, is_near: Bools, first: int, second: int, similarity: float
+) -> bool:
+    """Similar degrees, and enough common neighbours whose degrees are similar to both.
+
+    `is_near` marks the neighbours of `first` whose degrees are similar to its own.
+    """
     if not degree_similar(degrees[first], degrees[second], similarity):
         return False
-    missing = similarity * min(degrees[first], degrees[second])
-    if row_holds(lists, first, second):
-        missing -= 2
-    left, right = lists.starts[first], lists.starts[second]
-    while missing > 0 and left < lists.starts[first + 1] and right < lists.starts[second + 1]:
-        common, other = lists.items[left], lists.items[right]
-        if (
-            common == other
-            and degree_similar(degrees[common], degrees[first], similarity)
-            and degree_similar(degrees[common], degrees[second], similarity)
-        ):
-            missing -= 1
-        left += common <= other
-        right += other <= common
+    missing = similarity * min(degrees[first], degrees[second]) - 2 * is_near[second]
+    slot = lists.starts[second]
+    while missing > 0 and slot < lists.starts[second + 1]:
+        other = at(lists.items[np.uint64(slot)])
+        missing -= is_near[other] & degree_similar(degrees[other], degrees[second], similarity)
+        slot += 1
     return missing <= 0
 
 
 def admissible_neighbours(lists: Rows, degrees: Floats, vertex: int, similarity: float) -> Ints:
     """N_adm(vertex), listed from the neighbourhoods of its degree-similar neighbours."""
-    near = np.append(lists.row(vertex), vertex)
-    near = near[[degree_similar(degrees[other], degrees[vertex], similarity) for other in near]]
-    reached = np.setdiff1d(lists.take(near).items, vertex)
-    admissible = [is_admissible(lists, degrees, vertex, other, similarity) for other in reached]
+    is_near = np.zeros(len(degrees), bool)
+    for other in lists.row(vertex):
+        is_near[other] = degree_similar(degrees[other], degrees[vertex], similarity)
+    reached = np.setdiff1d(lists.take(np.append(np.flatnonzero(is_near), vertex)).items, vertex)
+    admissible = [
+        is_admissible(lists, degrees, is_near, vertex, other, similarity)
+        for other in reached.tolist()
+    ]
     return reached[np.array(admissible, bool)]
 
 

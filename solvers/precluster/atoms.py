@@ -10,23 +10,32 @@ import numpy as np
 from numpy.random import Generator
 
 from solvers.model.graph import component_labels
+from solvers.model.layers import work_of
 from solvers.model.sketch import Sketch
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.runtime.kernel import at, kernel, lean_kernel
 from solvers.runtime.randomness import below, new_stream
+from solvers.runtime.threads import spread
 
 EDGE_TESTS = 16
+_WORK_PER_JOB, _MOST_JOBS = 2**18, 64
 
 
 def find_atoms(sketch: Sketch, looseness: float, rng: Generator) -> Ints:
     """Label each vertex with its atom; a vertex outside all atoms has a label of its own."""
-    n, stream = len(sketch.degrees), new_stream(rng)
+    n = len(sketch.degrees)
     light, sizes = np.zeros(n, bool), _neighbourhood_sizes(sketch)
-    heavy_pairs = agreeing_pairs(sketch, sizes, np.arange(n), light, False, looseness, stream)
-    light_pairs = agreeing_pairs(
-        sketch, sizes, np.flatnonzero(light), light, True, looseness, stream
-    )
-    labels = component_labels(n, *np.hstack([heavy_pairs, light_pairs]))
+
+    def tested(vertices: Ints, attaching: bool) -> list[Ints]:
+        parts = np.array_split(vertices, min(work_of(sketch.seen) // _WORK_PER_JOB + 1, _MOST_JOBS))
+        return spread(
+            lambda job: agreeing_pairs(sketch, sizes, job[0], light, attaching, looseness, job[1]),
+            [(part, new_stream(rng)) for part in parts],
+        )
+
+    pairs = tested(np.arange(n), False)
+    pairs += tested(np.flatnonzero(light), True)
+    labels = component_labels(n, *np.hstack(pairs))
     return drop_loose_members(sketch.cost_shares, labels, looseness)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
+from solvers.model.layers import is_large
 from solvers.model.point import Point
 from solvers.model.results import renumber
 from solvers.rounding.clocks import round_by_clocks
@@ -13,6 +14,7 @@ from solvers.rounding.rules import PAPER, Rule
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.runtime.kernel import kernel
 from solvers.runtime.randomness import new_stream
+from solvers.runtime.threads import spread
 
 
 def choose_clocks(count: int, rng: Generator, rule: Rule = PAPER) -> Bools:
@@ -32,10 +34,15 @@ def draw(
 ) -> Ints:
     """A clustering for each entry: cluster-based where it is true, else pivot-based."""
     state = PivotState.for_point(point, adjacency.height, rule)
-    return _draw(adjacency, state, by_clocks, new_stream(rng))
+    if not is_large(adjacency) or len(by_clocks) < 2:
+        return _draw(adjacency, state, by_clocks, new_stream(rng))
+    jobs = [(each, new_stream(rng)) for each in by_clocks[:, None]]
+    return np.vstack(spread(lambda job: _draw(adjacency, state.copy(), *job), jobs))
 
 
-def best_of(draws: Ints, point: Point, cost_shares: Callable[[Ints], Floats]) -> Ints:
+def best_of(
+    draws: Ints, point: Point, cost_shares: Callable[[Ints], Floats], at_once: bool = False
+) -> Ints:
     """The best draw on each connected part of the support, whose costs add up."""
     n = draws.shape[1]
     blocks = point.blocks(n)
@@ -43,8 +50,13 @@ def best_of(draws: Ints, point: Point, cost_shares: Callable[[Ints], Floats]) ->
     is_open = (
         np.bincount(blocks[point.sets.items], point.weights[point.sets.owners] < 1)[blocks] > 0
     )
-    scored = (np.where(is_open, n + labels, np.arange(n)) for labels in draws)
-    costs = np.array([np.bincount(blocks, cost_shares(labels)) for labels in scored])
+
+    def block_costs(labels: Ints) -> Floats:
+        return np.bincount(blocks, cost_shares(np.where(is_open, n + labels, np.arange(n)))).astype(
+            float
+        )
+
+    costs = np.array(spread(block_costs, list(draws), at_once=at_once))
     chosen = draws[costs.argmin(axis=0)[blocks], np.arange(n)]
     return renumber(chosen.astype(np.int64) * n + blocks)  # Different draws reuse the same labels.
 

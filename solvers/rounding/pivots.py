@@ -34,6 +34,10 @@ class PivotState(NamedTuple):
             np.zeros(n, bool),
         )
 
+    def copy(self) -> "PivotState":
+        """For another thread."""
+        return self._replace(**{name: getattr(self, name).copy() for name in self._fields[3:]})
+
 
 @lean_kernel
 def round_by_pivots(adjacency: Rows, state: PivotState, stream: Words, labels: Ints) -> None:

@@ -64,6 +64,11 @@ class Rows(NamedTuple):
         """The row of each item."""
         return np.repeat(np.arange(self.height, dtype=np.int32), self.sizes)
 
+    @property
+    def firsts(self) -> Ints:
+        """The first item of each row. No row is empty."""
+        return self.items[self.starts[:-1]]
+
     def row(self, index: int) -> Ints:
         return self.items[self.starts[index] : self.starts[index + 1]]
 

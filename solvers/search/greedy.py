@@ -8,7 +8,8 @@ import numpy as np
 from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Ints, Words
 from solvers.runtime.chains import Chains, find, insert, remove
-from solvers.runtime.kernel import kernel, lean_kernel, wide
+from solvers.runtime.heap import pop, push
+from solvers.runtime.kernel import kernel, wide
 from solvers.runtime.randomness import uniform
 
 _GONE = -1  # as the key of a pair that has been merged, or added to another
@@ -30,7 +31,7 @@ def _contract(graph: Weighted, pairs: Chains, noise: float, stream: Words) -> In
     )
     first, lengths = np.zeros(n, np.int64), np.zeros(n, np.int64)
     parent, sizes = np.empty(n, np.int32), np.empty(n)
-    heap, height, pair = np.empty((2 * count + 2, 2)), 0, 0
+    heap, height, pair = np.empty((2 * count + 2, 2)), wide(0), wide(0)
     for node in range(n):
         parent[node], sizes[node], first[node] = node, graph.sizes[node], -1
         for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
@@ -41,20 +42,20 @@ def _contract(graph: Weighted, pairs: Chains, noise: float, stream: Words) -> In
                 for end, holder in ((2 * pair, node), (2 * pair + 1, other)):
                     owner[end], after[end], first[holder] = holder, first[holder], end
                     lengths[holder] += 1
-                height = _push(
+                height = push(
                     heap, height, pulls[pair] - graph.penalty * sizes[node] * sizes[other], pair
                 )
                 pair += 1
 
     while height:
         promised, pair = heap[1, 0], int(heap[1, 1])
-        height = _pop(heap, height)
+        height = pop(heap, height)
         if pairs.keys[pair] == _GONE:
             continue
         kept, lost = wide(owner[2 * pair]), wide(owner[2 * pair + 1])
         gain = pulls[pair] - graph.penalty * sizes[kept] * sizes[lost]
         if gain < promised - 1e-9 * promised:
-            height = _push(heap, height, gain, pair)
+            height = push(heap, height, gain, pair)
             continue
         if lengths[kept] < lengths[lost]:
             kept, lost = lost, kept
@@ -77,33 +78,8 @@ def _contract(graph: Weighted, pairs: Chains, noise: float, stream: Words) -> In
             if twin >= 0:
                 pulls[twin] += pulls[moved]
                 gain = pulls[twin] - graph.penalty * sizes[kept] * sizes[other]
-                height = _push(heap, height, gain * (pulls[moved] > 0), twin)
+                height = push(heap, height, gain * (pulls[moved] > 0), twin)
     for node in range(n):
         while parent[parent[node]] != parent[node]:
             parent[node] = parent[parent[node]]
     return parent
-
-
-@lean_kernel
-def _push(heap: np.ndarray, height: int, gain: float, pair: int) -> int:
-    """Rows from 1 on hold a gain and its pair. Only a positive gain goes in."""
-    if gain <= 0:
-        return height
-    row = height + 1
-    while row > 1 and heap[row >> 1, 0] < gain:
-        heap[row, 0], heap[row, 1] = heap[row >> 1, 0], heap[row >> 1, 1]
-        row >>= 1
-    heap[row, 0], heap[row, 1] = gain, pair
-    return height + 1
-
-
-@lean_kernel
-def _pop(heap: np.ndarray, height: int) -> int:
-    gain, pair, row = heap[height, 0], heap[height, 1], 1
-    while 2 * row < height:
-        child = 2 * row + (heap[2 * row + 1, 0] > heap[2 * row, 0])
-        if heap[child, 0] <= gain:
-            break
-        heap[row, 0], heap[row, 1], row = heap[child, 0], heap[child, 1], child
-    heap[row, 0], heap[row, 1] = gain, pair
-    return height - 1

@@ -1,0 +1,106 @@
+"""A large graph in breadth-first layers. No link skips a layer, so threads can share bands of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel
+from solvers.runtime.loops import slots
+
+BAND_WORK, BAND_LAYERS = 2**18, 8  # the least of each in a band
+VERTEX_WORK = 8  # in links
+_WORK_PER_CALL = 2**19  # between looks at the clock
+
+
+def work_of(links: Rows) -> int:
+    return len(links.items) + VERTEX_WORK * links.height
+
+
+def is_large(links: Rows) -> bool:
+    """Whether it could fill enough bands for two threads."""
+    return work_of(links) >= 4 * BAND_WORK
+
+
+class Layers(NamedTuple):
+    """Of one component after another."""
+
+    order: Ints  # the vertices
+    positions: Ints  # of each vertex in that order
+    starts: Ints  # of each layer in that order, and the end
+    work: Ints  # before each of those
+
+    @classmethod
+    def of(cls, links: Rows, deadline: Deadline) -> "Layers | None":
+        """None if the time runs out."""
+        n = links.height
+        layers = cls(
+            np.empty(n + 1, np.int32), np.full(n, -1, np.int32), *np.zeros((2, n + 1), int)
+        )
+        progress = np.zeros(6, np.int64)
+        while progress[0] < n:
+            if deadline.passed:
+                return None
+            _visit(links, layers, progress)
+        count = progress[2] + 1
+        return cls(layers.order[:n], layers.positions, layers.starts[:count], layers.work[:count])
+
+    @property
+    def are_narrow(self) -> bool:
+        """In a small world they are not: there a few layers hold nearly everything."""
+        ahead = self.work[np.minimum(np.arange(len(self.work)) + BAND_LAYERS, len(self.work) - 1)]
+        return bool((ahead - self.work).max() <= self.work[-1] / 2)
+
+    def bands(self, shift: float = 0.0, width: int = 1) -> Ints:
+        """The band of each position. The first band is narrower by this share."""
+        cuts, last, share = [0], len(self.starts) - 1, 1 - shift
+        while cuts[-1] < last:
+            enough = np.searchsorted(self.work, self.work[cuts[-1]] + share * width * BAND_WORK)
+            cuts.append(
+                min(
+                    last,
+                    max(int(enough), cuts[-1] + int(share * width * BAND_LAYERS), cuts[-1] + 1),
+                )
+            )
+            share = 1
+        return np.repeat(np.arange(len(cuts) - 1, dtype=np.int32), np.diff(self.starts[cuts]))
+
+    def renumbered(self, lists: Rows) -> Rows:
+        """The same graph on the positions, with sorted lists."""
+        found = Rows.from_sizes(lists.sizes[self.order], np.empty_like(lists.items))
+        _renumber(lists, self, found.starts.copy(), found.items)
+        return found
+
+
+@kernel
+def _visit(links: Rows, layers: Layers, progress: Ints) -> None:
+    """Go on from where the last call stopped."""
+    done, queued, layer, layer_end = progress[0], progress[1], progress[2], progress[3]
+    root, work, order, positions = progress[4], progress[5], layers.order, layers.positions
+    while done < len(positions) and work < progress[5] + _WORK_PER_CALL:
+        if done == queued:
+            while positions[root] >= 0:
+                root += 1
+            order[queued], positions[root], queued, layer_end = root, queued, queued + 1, queued + 1
+        for slot in slots(links, order[done]):
+            other = at(links.items[slot])
+            position, order[at(queued)] = positions[other], other
+            positions[other] = position + (position < 0) * (queued + 1)
+            queued += position < 0
+        work += links.starts[order[done] + 1] - links.starts[order[done]] + VERTEX_WORK
+        done += 1
+        if done == layer_end:
+            layer, layer_end = layer + 1, queued
+            layers.starts[layer], layers.work[layer] = done, work
+    progress[0], progress[1], progress[2], progress[3] = done, queued, layer, layer_end
+    progress[4], progress[5] = root, work
+
+
+@kernel
+def _renumber(lists: Rows, layers: Layers, ends: Ints, items: Ints) -> None:
+    for position in range(len(layers.order)):
+        for slot in slots(lists, layers.order[position]):
+            other = at(layers.positions[at(lists.items[slot])])
+            items[np.uint64(ends[other])] = position
+            ends[other] += 1

@@ -1,0 +1,32 @@
+"""Helpers for kernels: quick to run, and quicker to compile than Numba's lists and slices."""
+
+import numpy as np
+
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.kernel import kernel, lean_kernel
+
+
+@lean_kernel
+def slots(rows: Rows, row: int) -> range:
+    """Where the row's items lie. Unsigned positions skip the test for a negative index."""
+    return range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1]))
+
+
+@kernel
+def with_room(values: np.ndarray, length: int) -> np.ndarray:
+    """The array, or a copy with room for at least this many entries."""
+    if length <= len(values):
+        return values
+    longer = np.empty(2 * length, values.dtype)
+    for index in range(len(values)):
+        longer[index] = values[index]
+    return longer
+
+
+@kernel
+def appended(items: Ints, filled: int, more: Ints, count: int) -> Ints:
+    """The first `count` of `more` follow the first `filled` of `items`."""
+    items = with_room(items, filled + count)
+    for index in range(count):
+        items[filled + index] = more[index]
+    return items
