@@ -19,7 +19,7 @@ from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
 from solvers.search.evolve import Recipe
-from solvers.search.schedule import ReducedSearch
+from solvers.search.schedule import DefaultSearch
 
 OURS = ("at igraph's time", "default", "10 s")
 PEERS = {"igraph": peers.igraph_leiden, "leidenalg": peers.leidenalg_leiden, "Pivot": peers.pivot}
@@ -147,7 +147,7 @@ def _ablation(references: list[Reference]) -> list[Row]:
 def _mean_costs(graphs: list[Graph], recipe: Recipe) -> list[float]:
     def cost(graph: Graph, seed: int) -> int:
         return (
-            graph.m - ReducedSearch(Problem(graph), seeded(seed, "solver"), Deadline(), recipe).gain
+            graph.m - DefaultSearch(Problem(graph), seeded(seed, "solver"), Deadline(), recipe).gain
         )
 
     return [fmean(cost(graph, seed) for seed in range(_ABLATION_SEEDS)) for graph in graphs]

@@ -21,7 +21,7 @@ from solvers.model.proofs import Proof
 from solvers.model.results import Clustering, LPSolution, lp_solution
 from solvers.runtime.arrays import Ints, Rows
 from solvers.search.multilevel import pieces
-from solvers.search.schedule import ReducedSearch
+from solvers.search.schedule import DefaultSearch
 
 SHORTEST_LIMIT_FOR_PROOFS = 1.0
 _CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 6e9, 5e3
@@ -37,7 +37,7 @@ def cluster_auto(graph: Graph, request: Request) -> Clustering:
     may_prove = deadline.left > 0.9 * SHORTEST_LIMIT_FOR_PROOFS
     search, prover = _searched(problem, request), None
     gain, owed = search.gain, 0
-    for work in search.longer(deadline) if deadline.is_set and gain < problem.most_gain else ():
+    for work in search.longer() if deadline.is_set and gain < problem.most_gain else ():
         owed += (search.gain == gain) * work * (_PLAIN_PROOF_SHARE if problem.is_plain else 1)
         is_worth_starting = (
             prover or problem.is_plain or owed > _SETUP_WORK * len(problem.nodes.pulls)
@@ -51,7 +51,7 @@ def cluster_auto(graph: Graph, request: Request) -> Clustering:
                 break
         gain = search.gain
     if prover is None:
-        result = _clustering(problem, search.labels)
+        result = _clustering(problem, search.labels, search.gain)
         return _with_bound(problem, result, None) if search.gain == problem.most_gain else result
     prover.ledger.offer_whole(search.labels)
     return _best_of(problem, prover.ledger)
@@ -112,8 +112,8 @@ def bracket_lp(graph: Graph, request: Request, root_work: int, work: float) -> B
     return bracket._replace(point=Point(sets, bracket.point.weights))
 
 
-def _searched(problem: Problem, request: Request) -> ReducedSearch:
-    return ReducedSearch(problem, request.rng, request.deadline)
+def _searched(problem: Problem, request: Request) -> DefaultSearch:
+    return DefaultSearch(problem, request.rng, request.deadline)
 
 
 def _quickly_searched(problem: Problem, request: Request) -> Ints:
@@ -133,9 +133,9 @@ def _best_of(problem: Problem, ledger: Ledger) -> Clustering:
     return _with_bound(problem, _clustering(problem, ledger.labels), ledger)
 
 
-def _clustering(problem: Problem, labels: Ints) -> Clustering:
+def _clustering(problem: Problem, labels: Ints, gain: int | None = None) -> Clustering:
     """Where unlisted pairs weigh 0, nothing else keeps unrelated vertices apart."""
-    return problem.clustering(labels if problem.is_plain else pieces(problem.nodes, labels))
+    return problem.clustering(labels if problem.is_plain else pieces(problem.nodes, labels), gain)
 
 
 def _with_bound(problem: Problem, result: Clustering, ledger: Ledger | None) -> Clustering:

@@ -13,7 +13,7 @@ from solvers.model.graph import Graph
 from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
-from solvers.search.schedule import ReducedSearch
+from solvers.search.schedule import DefaultSearch
 
 
 def sample_graph(dense: bool = False) -> Graph:
@@ -37,14 +37,14 @@ def load_prover() -> None:
 @cache
 def load_weighted_search() -> None:
     for problem in _weighted_problems():
-        search = ReducedSearch(problem, seeded(0, "warm-up"), Deadline())
+        search = DefaultSearch(problem, seeded(0, "warm-up"), Deadline())
         problem.clustering(search.labels)
 
 
 @cache
 def load_weighted_prover() -> None:
     for problem in _weighted_problems():
-        search = ReducedSearch(problem, seeded(0, "warm-up"), Deadline())
+        search = DefaultSearch(problem, seeded(0, "warm-up"), Deadline())
         _load_any_weights(Ledger(problem, search.labels))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel
-from solvers.runtime.loops import slots
+from solvers.runtime.loops import row_ahead, slots
 
 BAND_WORK, BAND_LAYERS = 2**18, 8  # the least of each in a band
 VERTEX_WORK = 8  # in links
@@ -83,6 +83,7 @@ def _visit(links: Rows, layers: Layers, progress: Ints) -> None:
             while positions[root] >= 0:
                 root += 1
             order[queued], positions[root], queued, layer_end = root, queued, queued + 1, queued + 1
+        row_ahead(links, order[:queued], done)
         for slot in slots(links, order[done]):
             other = at(links.items[slot])
             position, order[at(queued)] = positions[other], other
@@ -100,6 +101,7 @@ def _visit(links: Rows, layers: Layers, progress: Ints) -> None:
 @kernel
 def _renumber(lists: Rows, layers: Layers, ends: Ints, items: Ints) -> None:
     for position in range(len(layers.order)):
+        row_ahead(lists, layers.order, position)
         for slot in slots(lists, layers.order[position]):
             other = at(layers.positions[at(lists.items[slot])])
             items[np.uint64(ends[other])] = position

@@ -1,11 +1,13 @@
 """From a user's graph to the model that is solved, and from its answers back."""
 
+import time
 from fractions import Fraction
 from functools import cached_property, partial
 
 import numpy as np
 
 from solvers.model.certificate import certificate_of
+from solvers.model.costs import clustering_cost
 from solvers.model.graph import (
     Graph,
     adjacency_of,
@@ -14,11 +16,11 @@ from solvers.model.graph import (
     is_plain,
     weights_of,
 )
+from solvers.model.layers import is_large
 from solvers.model.proofs import SCALE, Proof
 from solvers.model.results import (
     Clustering,
     Quality,
-    clustering_of,
     renumber,
     with_bound,
     with_quality,
@@ -27,6 +29,8 @@ from solvers.model.scaling import PairWeights, Scaled
 from solvers.model.terms import NO_CONSTRAINTS, OBJECTIVES
 from solvers.model.weighted import Weighted, both_ways, rivalries_of
 from solvers.runtime.arrays import Ints, Rows
+
+_WIND_UP = 0.4  # of the time that the conversion took
 
 
 class Problem:
@@ -39,10 +43,12 @@ class Problem:
             bool(weights),
             bool(weights and weights.kind in OBJECTIVES),
         )
+        started = time.monotonic()
         self._scaled = None if self.is_plain else Scaled.of(graph)
         self._node_of = np.arange(graph.n, dtype=np.int32)
+        self.wind_up = 0.0  # about the seconds that `clustering` takes, if the graph is large
         if self._scaled is None:
-            self.nodes, self._cost_alone = Weighted.of(adjacency_of(graph)), graph.m
+            self.links, self._cost_alone = adjacency_of(graph), graph.m
             return
         nodes = _vertices(graph, self._scaled)
         self._cost_alone = int(np.maximum(self._scaled.listed, 0).sum())
@@ -51,6 +57,13 @@ class Problem:
             self._cost_alone -= nodes.gain(self._node_of)
             nodes = nodes.contract(self._node_of)
         self.nodes = nodes._replace(sizes=np.maximum(nodes.sizes, 1))  # Size 0 has no links.
+        self.links = nodes.links
+        self.wind_up = (time.monotonic() - started) * _WIND_UP * is_large(self.links)
+
+    @cached_property
+    def nodes(self) -> Weighted:
+        """A plain graph's wait for their first use: its first clustering needs only `links`."""
+        return Weighted.of(self.links)
 
     @property
     def is_exact(self) -> bool:
@@ -65,16 +78,21 @@ class Problem:
     @cached_property
     def most_gain(self) -> int:
         """That of all positive pairs."""
-        return self.graph.m if self.is_plain else int(self.nodes.attractions.sum()) // 2
+        if not constraints_of(self.graph):
+            return self._cost_alone
+        return int(self.nodes.attractions.sum()) // 2
 
     def labels_of(self, result: Clustering) -> Ints:
         labels = np.empty(self.nodes.n, np.int64)
         labels[self._node_of] = result.labels
         return labels
 
-    def clustering(self, labels: Ints) -> Clustering:
+    def clustering(self, labels: Ints, gain: int | None = None) -> Clustering:
+        """A known gain spares a plain graph a pass."""
+        cost: int | Fraction
         if self._scaled is None:
-            return clustering_of(self.graph, labels)
+            cost = clustering_cost(self.links, labels) if gain is None else self.graph.m - gain
+            return Clustering(self.graph.names, renumber(labels), cost)
         labels, of_vertices = renumber(labels), renumber(labels[self._node_of])
         if self.is_exact:
             gain = self.nodes.gain(labels.astype(np.int32))

@@ -1,9 +1,11 @@
-"""Bit counting as single machine instructions, for kernels only."""
+"""Single machine instructions, for kernels only: counting bits, and fetching memory ahead."""
 
 from collections.abc import Callable
 from typing import Any, cast
 
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 
@@ -25,3 +27,18 @@ def _lowest_bit(context: Any, word: Any) -> Any:
 
 
 lowest_bit = cast(Callable[[int], int], intrinsic(_lowest_bit))
+
+
+def _prefetch(context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # to read data soon
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), generate
+
+
+prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))  # Any index is harmless.

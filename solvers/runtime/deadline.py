@@ -15,11 +15,12 @@ class Deadline:
             )
         self._end = math.inf if seconds is None else time.monotonic() + seconds
         self._outer: Deadline | None = None
+        self._spared = 0.0
 
     @property
     def left(self) -> float:
         own = max(0.0, self._end - time.monotonic())
-        return min(own, self._outer.left) if self._outer else own
+        return min(own, max(0.0, self._outer.left - self._spared)) if self._outer else own
 
     @property
     def passed(self) -> bool:
@@ -36,6 +37,12 @@ class Deadline:
         """A deadline this long from now, which also ends with this one."""
         inner = Deadline(seconds)
         inner._outer = self
+        return inner
+
+    def sparing(self, seconds: float) -> "Deadline":
+        """A deadline this long before this one, for work that takes as long to wind up."""
+        inner = self.within(None)
+        inner._spared = seconds
         return inner
 
     def share(self, fraction: float) -> "Deadline":

@@ -3,13 +3,26 @@
 import numpy as np
 
 from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.bits import prefetch
 from solvers.runtime.kernel import kernel, lean_kernel
+
+_AHEAD = 6
 
 
 @lean_kernel
 def slots(rows: Rows, row: int) -> range:
     """Where the row's items lie. Unsigned positions skip the test for a negative index."""
     return range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + 1]))
+
+
+@lean_kernel
+def row_ahead(rows: Rows, order: Ints, index: int) -> int:
+    """Fetch a row that a loop over `order` reads soon. Returns where that row starts."""
+    prefetch(rows.starts, order[min(index + 2 * _AHEAD, len(order) - 1)])
+    start = rows.starts[order[min(index + _AHEAD, len(order) - 1)]]
+    prefetch(rows.items, start)
+    prefetch(rows.items, start + 16)
+    return start
 
 
 @kernel

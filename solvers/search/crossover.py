@@ -18,6 +18,10 @@ class Scored(NamedTuple):
         labels = labels.astype(np.int32, copy=False)
         return cls(labels, cluster_gains(graph, labels))
 
+    @classmethod
+    def alone(cls, n: int) -> "Scored":
+        return cls(np.arange(n, dtype=np.int32), np.zeros(n, np.int64))
+
     @property
     def gain(self) -> int:
         return int(self.gains.sum())

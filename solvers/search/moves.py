@@ -112,8 +112,6 @@ def _draw_cluster(
 @kernel
 def descend(graph: Weighted, state: State, order: Ints, passes: int) -> int:
     """Move nodes to their best cluster. After the first pass, only neighbours of moved ones."""
-    for node in order:
-        state.rest[node] = 0
     moves = 0
     for _ in range(passes):
         before = moves

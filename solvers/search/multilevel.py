@@ -4,13 +4,14 @@ import numpy as np
 from numpy.random import Generator
 
 from solvers.model.graph import component_labels
+from solvers.model.layers import is_large
 from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel
 from solvers.search.moves import State, descend
 
-_PASSES = 12
+_PASSES, _RUNS = 12, 1024
 
 
 def compact(labels: Ints) -> Ints:
@@ -38,27 +39,44 @@ def _inner_pulls(graph: Weighted, labels: Ints) -> tuple[Ints, Ints]:
     return tails[:count], heads[:count]
 
 
-def descended(graph: Weighted, labels: Ints, order: Ints) -> Ints:
-    state = State.of(graph, labels)
-    descend(graph, state, order, _PASSES)
+def visits(graph: Weighted, rng: Generator) -> Ints:
+    """A random order. On a large graph it has runs of nodes, as memory is read faster in order."""
+    if not is_large(graph.links):
+        return rng.permutation(graph.n)
+    run = 1 + graph.n // _RUNS
+    order = (run * rng.permutation(_RUNS)[:, None] + np.arange(run)).reshape(-1)
+    return order[order < graph.n]
+
+
+def descended(graph: Weighted, labels: Ints, order: Ints, deadline: Deadline) -> Ints:
+    """On a large graph it may end after any pass."""
+    state, at_once = State.of(graph, labels), 1 if is_large(graph.links) else _PASSES
+    for _ in range(_PASSES // at_once):
+        if descend(graph, state, order, at_once) == 0 or deadline.passed:
+            break
     return state.labels
 
 
 def move_clusters(graph: Weighted, labels: Ints, rng: Generator, deadline: Deadline) -> Ints:
     """Descend, split the clusters into parts, and repeat with the parts as nodes. Never worse."""
-    order = rng.permutation(graph.n)
-    labels = compact(descended(graph, labels, order))
+    order = visits(graph, rng)
+    labels = compact(descended(graph, labels, order, deadline))
     if labels.max(initial=-1) + 1 == graph.n or deadline.passed:
         return labels
     parts = compact(_parts(graph, labels, order))
+    if deadline.passed:
+        return labels
     if parts.max() + 1 > 0.95 * graph.n:
         parts = labels
     coarse_labels = np.empty(parts.max() + 1, np.int32)
     coarse_labels[parts] = labels
-    moved = move_clusters(graph.contract(parts), coarse_labels, rng, deadline)
+    coarse = graph.contract(parts)
+    moved = (
+        coarse_labels if deadline.passed else move_clusters(coarse, coarse_labels, rng, deadline)
+    )
     if np.array_equal(moved, coarse_labels) or deadline.passed:
         return moved[parts]
-    return descended(graph, moved[parts], order)
+    return descended(graph, moved[parts], order, deadline)
 
 
 @kernel

@@ -4,7 +4,6 @@ Its founders are long anneals. A child takes each node's cluster from one of two
 annealed briefly.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.random import Generator
 from solvers.runtime.arrays import Floats, Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.randomness import new_stream
-from solvers.runtime.threads import both
+from solvers.runtime.threads import spread
 from solvers.search.dense import Stored, narrowed, sweep_stored
 from solvers.search.fusion import aligned
 from solvers.search.multilevel import compact
@@ -65,18 +64,15 @@ class Population:
         return members
 
     def _annealed(self, starts: list[Ints], temperatures: Floats) -> list[Member]:
-        def chain(half: list[Ints], rng: Generator) -> list[Member]:
+        def chain(number: int) -> list[Member]:
+            count, rng = len(self._rngs), self._rngs[number]
+            own = starts[len(starts) * number // count : len(starts) * (number + 1) // count]
             return [
-                self._cooled(each, temperatures, rng) for each in half if not self._deadline.passed
+                self._cooled(each, temperatures, rng) for each in own if not self._deadline.passed
             ]
 
-        middle = len(starts) // 2
-        first, second = both(
-            partial(chain, starts[:middle], self._rngs[0]),
-            partial(chain, starts[middle:], self._rngs[1]),
-            self._deadline,
-        )
-        return first + second
+        parts = spread(chain, range(len(self._rngs)), self._deadline)
+        return [member for part in parts for member in part]
 
     def _cooled(self, labels: Ints, temperatures: Floats, rng: Generator) -> Member:
         state, stream = Stored.of(self._pairs, labels), new_stream(rng)

@@ -1,14 +1,21 @@
 """How much of each kind of search to do."""
 
+import time
 from collections.abc import Iterator
 
+import numpy as np
 from numpy.random import Generator
 
+from solvers.model.layers import Layers, is_large
 from solvers.model.problem import Problem
 from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.threads import thread_count
+from solvers.search.banded import BandedSearch
+from solvers.search.crossover import Scored
 from solvers.search.evolve import Recipe, Search
+from solvers.search.first import first_clustering
 from solvers.search.reductions import reduce_safely
 from solvers.search.weighted import WeightedSearch
 
@@ -20,35 +27,78 @@ _NETWORK_WORK = 380_000  # Under an objective, the default keeps to Leiden's pac
 _LONGEST_ANNEAL = 20_000
 _CHILDREN_PER_NODE = 10  # Past this, fresh populations do better than a larger one.
 _FEWEST_EPISODES, _FEWEST_CHILDREN = 3, 8  # under weights
+_SWEEPS_PER_FIRMNESS = 24
+_BANDS_END, _CHAINS_END, _WORTH_SETUP = 0.5, 3, 100  # as multiples of the pace
 
 
-class ReducedSearch:
-    """The default search, on the graph that is left after safe merges. It runs on construction."""
+class DefaultSearch:
+    """It runs on construction. On a large graph it stops early enough to wind up in time.
+
+    Attributes:
+        pace: The seconds that the first pass over a large graph took; else 0.
+    """
 
     def __init__(
         self, problem: Problem, rng: Generator, deadline: Deadline, recipe: Recipe | None = None
     ) -> None:
-        recipe = recipe or Recipe()
-        rounds = _REDUCTION_ROUNDS * (recipe.reductions and not problem.is_network)
-        reduced = reduce_safely(problem.nodes, deadline.share(0.1), rounds)
-        self._node_of, self._merged_gain = reduced.node_of, reduced.inner_gain
-        self._search = search_for(reduced.graph, problem.has_weights, rng, recipe)
-        self._search.start(deadline)
+        self._node_of: Ints | slice = slice(None)
+        self._first, self._merged_gain, self.pace = Scored.alone(problem.links.height), 0, 0.0
+        self._deadline = deadline.sparing(problem.wind_up)
+        self._search = search = self._set_up(problem, rng, recipe or Recipe())
+        if search:
+            search.pace = self.pace
+            search.start(self._deadline)
+            if problem.is_network:
+                search.explore(_episodes(search, _NETWORK_WORK), self._deadline)
+            else:
+                _default_search(search, problem.has_weights, self._deadline)
+
+    def _set_up(self, problem: Problem, rng: Generator, recipe: Recipe) -> Search | None:
+        """A large graph first gets a cheap clustering. None if the time allows no more than that."""
+        kind = WeightedSearch if problem.has_weights else Search
+        if is_large(problem.links):
+            started = time.monotonic()
+            self._first = first_clustering(problem, self._deadline)
+            self.pace = time.monotonic() - started
+            self._deadline = self._deadline.sparing(_BANDS_END * self.pace)
+            layers = None if problem.is_network else Layers.of(problem.links, self._deadline)
+            if layers and layers.are_narrow and self._deadline.left > self.pace:
+                search: Search = BandedSearch(problem.nodes, rng, recipe, layers, kind)
+                search.best = self._first
+                return search
+            self._deadline = self._deadline.sparing(_CHAINS_END * self.pace)
+            if self._deadline.passed:
+                return None
         if problem.is_network:
-            self._search.explore(_episodes(self._search, _NETWORK_WORK), deadline)
-        else:
-            _default_search(self._search, deadline)
+            return kind(problem.nodes, rng, recipe)
+        if self._deadline.left > _WORTH_SETUP * self.pace:
+            return kind(self._reduced(problem.nodes, recipe), rng, recipe)
+        search = kind(problem.nodes, rng, recipe)
+        search.best = self._first
+        return search
+
+    def _reduced(self, graph: Weighted, recipe: Recipe) -> Weighted:
+        if is_large(graph.links):  # Sweeps are much faster when a cluster lies close in memory.
+            self._node_of = np.argsort(np.argsort(self._first.labels, kind="stable"))
+            graph = graph.contract(self._node_of)
+        rounds = _REDUCTION_ROUNDS * recipe.reductions
+        reduced = reduce_safely(graph, self._deadline.share(0.1), rounds)
+        self._node_of, self._merged_gain = reduced.node_of[self._node_of], reduced.inner_gain
+        return reduced.graph
 
     @property
     def labels(self) -> Ints:
-        return self._search.best.labels[self._node_of]
+        if self._search and self._merged_gain + self._search.best.gain == self.gain:
+            return self._search.best.labels[self._node_of]
+        return self._first.labels
 
     @property
     def gain(self) -> int:
-        return self._merged_gain + self._search.best.gain
+        searched = self._merged_gain + self._search.best.gain if self._search else 0
+        return max(searched, self._first.gain)
 
-    def longer(self, deadline: Deadline) -> Iterator[int]:
-        return longer_searches(self._search, deadline)
+    def longer(self) -> Iterator[int]:
+        return longer_searches(self._search, self._deadline) if self._search else iter(())
 
 
 def search_for(graph: Weighted, has_weights: bool, rng: Generator, recipe: Recipe) -> Search:
@@ -57,6 +107,8 @@ def search_for(graph: Weighted, has_weights: bool, rng: Generator, recipe: Recip
 
 def longer_searches(search: Search, deadline: Deadline) -> Iterator[int]:
     """Ever longer cycles until the deadline; yields the work of each."""
+    if deadline.is_set:  # Only then may the result depend on the threads.
+        search.add_chains(thread_count())
     if not isinstance(search, WeightedSearch):
         return _annealing_cycles(search, deadline, exploring=1)
     if search.table is None:
@@ -64,13 +116,17 @@ def longer_searches(search: Search, deadline: Deadline) -> Iterator[int]:
     return _breeding_cycles(search, deadline)
 
 
-def _default_search(search: Search, deadline: Deadline) -> None:
+def _default_search(search: Search, has_weights: bool, deadline: Deadline) -> None:
     """A fixed amount of work: linear in the graph, and more than that where it is cheap."""
     episodes = min(40, _episodes(search, _DEFAULT_WORK))
-    is_sparse = isinstance(search, WeightedSearch) and search.table is None
-    search.explore(max(episodes, _FEWEST_EPISODES * is_sparse), deadline.share(0.6))
-    sweeps = min(max(12, 2 * _DEFAULT_WORK // search.sweep_work), 300)
-    if isinstance(search, WeightedSearch) and search.table is not None:
+    is_dense = isinstance(search, WeightedSearch) and search.table is not None
+    search.explore(
+        max(episodes, _FEWEST_EPISODES * (has_weights and not is_dense)), deadline.share(0.6)
+    )
+    # Firm clusters need a slow cooling, and can have it, as most of their nodes rest.
+    least = 12 if has_weights else int(np.clip(_SWEEPS_PER_FIRMNESS * search.firmness, 24, 200))
+    sweeps = min(max(least, 2 * _DEFAULT_WORK // search.sweep_work), 300)
+    if isinstance(search, WeightedSearch) and is_dense:
         children = max(4 * _DEFAULT_WORK, sweeps * search.sweep_work) // search.child_work
         if children >= _FEWEST_CHILDREN:
             search.breed(min(children, 100), deadline)

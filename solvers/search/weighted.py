@@ -11,7 +11,7 @@ from solvers.runtime.randomness import new_stream
 from solvers.runtime.threads import both
 from solvers.search.crossover import Scored, cross
 from solvers.search.dense import pair_table
-from solvers.search.evolve import Search
+from solvers.search.evolve import MILD, Search
 from solvers.search.fusion import fused
 from solvers.search.greedy import contracted
 from solvers.search.population import Population, child_sweeps
@@ -21,6 +21,7 @@ _FRESH_STARTS = 0.7  # of the episodes
 _SMALL = 60_000  # work of a sweep, below which an episode is mostly Python calls
 _LONGEST_LISTS = 250  # on average
 _MOVE_WORK = 8  # in links
+_CONTRACTION, _FUSION = 150, 10  # Neither can be stopped, and they take up to this many passes.
 
 
 class WeightedSearch(Search):
@@ -31,6 +32,19 @@ class WeightedSearch(Search):
     @property
     def explores_in_threads(self) -> bool:
         return self.sweep_work > _SMALL
+
+    @property
+    def heats(self) -> tuple[float, float]:
+        return MILD, 1.0
+
+    def improved(self, deadline: Deadline, fresh: bool = True) -> Scored:
+        if not fresh:
+            return super().improved(deadline)
+        rng = self.rngs[0]
+        found = self.fresh_start(0.0, rng, deadline)
+        return self.combined(
+            cross(self.best, found), self.fresh_start(None, rng, deadline), rng, deadline
+        )
 
     def start(self, deadline: Deadline) -> None:
         """There is a first answer, however short the time; on a small graph, a good one."""
@@ -59,7 +73,11 @@ class WeightedSearch(Search):
 
     def fresh_start(self, noise: float | None, rng: Generator, deadline: Deadline) -> Scored:
         """By greedy contraction with this noise, or else by moves of nodes and clusters alone."""
-        if noise is not None and self._suits_contraction:
+        if (
+            noise is not None
+            and self._suits_contraction
+            and deadline.left >= _CONTRACTION * self.pace
+        ):
             return self.settled(contracted(self.graph, noise, new_stream(rng)), rng, deadline)
         return self.settled(np.arange(self.graph.n), rng, deadline)
 
@@ -70,7 +88,7 @@ class WeightedSearch(Search):
 
     def combined(self, old: Scored, new: Scored, rng: Generator, deadline: Deadline) -> Scored:
         best = cross(old, new)
-        if deadline.passed:
+        if deadline.left <= _FUSION * self.pace:
             return best
         other = new if old.gain > new.gain else old
         found = Scored.of(self.graph, fused(self.graph, best.labels, other.labels, rng, deadline))

@@ -1,0 +1,162 @@
+"""One search that all threads share, on a large graph whose layers are narrow.
+
+A pass cuts the graph into tiles: the clusters of one band each. Gains add up over the tiles, so each
+is searched as a graph of its own, which also fits a cache. The cuts shift from pass to pass.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.model.layers import Layers
+from solvers.model.weighted import Weighted
+from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.bits import prefetch
+from solvers.runtime.deadline import Deadline
+from solvers.runtime.kernel import at, kernel
+from solvers.runtime.loops import row_ahead, slots
+from solvers.runtime.threads import spread, thread_count
+from solvers.search.crossover import Scored
+from solvers.search.evolve import Cooling, Recipe, Search
+from solvers.search.multilevel import compact, move_clusters
+
+Job = Callable[[Search, Deadline], Scored]
+_SHIFT = 0.382  # of a band; the golden ratio keeps all cuts apart
+_SWEEPS_PER_PASS, _FEWEST_PASSES = 32, 3  # of an anneal
+
+
+class BandedSearch(Search):
+    def __init__(
+        self, graph: Weighted, rng: Generator, recipe: Recipe, layers: Layers, kind: type[Search]
+    ) -> None:
+        super().__init__(graph, rng, recipe)
+        self._layers, self._kind, self._passes = layers, kind, 0
+
+    def start(self, deadline: Deadline) -> None:
+        self._improve(lambda tile, share: tile.improved(share), deadline)
+
+    def explore(self, episodes: int, deadline: Deadline) -> None:
+        """A tile makes one chain of episodes, and has new borders for each."""
+        for _ in range(episodes):
+            self._improve(lambda tile, share: tile.explored(1, tile.rngs[0], share), deadline)
+
+    def anneal(self, sweeps: int, deadline: Deadline) -> None:
+        """One cooling, a stretch of it in each pass."""
+        hot, passes = self.heats[0], max(_FEWEST_PASSES, sweeps // _SWEEPS_PER_PASS)
+        if not self.recipe.annealing:
+            return
+        state, done, time_left = self.best, 0.0, deadline.left
+        while done < 1 and not deadline.passed:
+            until = done + 1 / passes
+            if deadline.is_set:  # Where passes take too long, there are fewer.
+                until = max(until, 1.3 * (1 - deadline.left / time_left))
+            until = 1.0 if until > 1 - 1e-9 else until
+            share = deadline.share(0.75 * (until - done) / (1 - done))
+            stretch = Cooling(hot, max(1, round(sweeps * (until - done))), done, until)
+            state, done = self._in_tiles(state, partial(_cooled, stretch), share, deadline), until
+        state = self._in_tiles(
+            state, lambda tile, share: tile.improved(share, fresh=False), deadline, deadline
+        )
+        self.best = self.crossed(self.best, state)
+
+    def _improve(self, job: Job, deadline: Deadline) -> None:
+        self.best = self._in_tiles(self.best, job, deadline, deadline)
+        if (
+            self._kind is not Search and not deadline.passed
+        ):  # Under weights, clusters outgrow tiles.
+            groups = compact(self.best.labels)
+            coarse = self.graph.contract(groups)
+            self.offer(move_clusters(coarse, np.arange(coarse.n), self.rngs[0], deadline)[groups])
+
+    def _in_tiles(self, old: Scored, job: Job, planned: Deadline, deadline: Deadline) -> Scored:
+        """The tiles share the planned time. Past the deadline, they keep their clusters."""
+        if deadline.passed:
+            return old
+        tiles, numbers, leaders = self._tiles(old.labels)
+        new = Scored(np.empty_like(old.labels), np.zeros_like(old.gains))
+        rngs, threads = self.rngs[0].spawn(tiles.height), thread_count()
+
+        def search(index: int) -> None:
+            nodes, first = tiles.row(index), int(tiles.starts[index])
+            found = Scored(
+                numbers[leaders[old.labels[nodes]]] - first, np.zeros(len(nodes), np.int64)
+            )
+            found.gains[found.labels] = old.gains[old.labels[nodes]]
+            if len(nodes) and not deadline.passed:
+                share = planned.share(1 / -(-(tiles.height - index) // threads))
+                tile = self._kind(
+                    _induced(self.graph, nodes, numbers, first), rngs[index], self.recipe
+                )
+                tile.best = found
+                found = job(tile, share) if len(tile.graph.pulls) else found
+            new.labels[nodes], new.gains[first : first + len(nodes)] = (
+                found.labels + first,
+                found.gains,
+            )
+
+        spread(search, range(tiles.height), deadline)
+        return new
+
+    def _tiles(self, labels: Ints) -> tuple[Rows, Ints, Ints]:
+        """The nodes of each tile, each node's place among all those, and each cluster's first node."""
+        self._passes += 1
+        bands = self._layers.bands(self._passes * _SHIFT % 1)
+        starts, numbers, leaders = (
+            np.zeros(bands[-1] + 3, np.int64),
+            np.empty_like(labels),
+            np.full_like(labels, -1),
+        )
+        nodes = np.empty_like(labels)
+        _deal(self._layers, bands, labels, leaders, Rows(starts, nodes), numbers)
+        return Rows(starts[:-1], nodes), numbers, leaders
+
+
+def _cooled(stretch: Cooling, tile: Search, deadline: Deadline) -> Scored:
+    return Scored.of(tile.graph, tile.cooled(tile.best.labels, stretch, tile.rngs[0], deadline))
+
+
+@kernel
+def _deal(
+    layers: Layers, bands: Ints, labels: Ints, leaders: Ints, tiles: Rows, numbers: Ints
+) -> None:
+    """A cluster goes to the band of its first node. A tile keeps the order of the layers."""
+    tile_of = np.empty(len(labels), np.int32)
+    for position, node in enumerate(layers.order):
+        label = at(labels[at(node)])
+        leaders[label] = node if leaders[label] < 0 else leaders[label]
+        tile_of[position] = bands[at(layers.positions[at(leaders[label])])]
+        tiles.starts[at(tile_of[position] + 2)] += 1
+    for tile in range(2, len(tiles.starts)):
+        tiles.starts[tile] += tiles.starts[tile - 1]
+    for position, node in enumerate(layers.order):
+        place = tiles.starts[at(tile_of[position] + 1)]
+        tiles.items[at(place)], numbers[at(node)] = node, place
+        tiles.starts[at(tile_of[position] + 1)] += 1
+
+
+def _induced(graph: Weighted, nodes: Ints, numbers: Ints, first: int) -> Weighted:
+    links, pulls = _inner_links(graph, nodes, numbers, first)
+    rivalries = (
+        graph.rivalries.take(nodes) if len(graph.rivalries.items) else Rows.empty(len(nodes))
+    )
+    return graph._replace(links=links, pulls=pulls, sizes=graph.sizes[nodes], rivalries=rivalries)
+
+
+@kernel
+def _inner_links(graph: Weighted, nodes: Ints, numbers: Ints, first: int) -> tuple[Rows, Ints]:
+    starts, most = np.zeros(len(nodes) + 1, np.int64), 1
+    for node in nodes:
+        most += int(graph.links.starts[at(node + 1)] - graph.links.starts[at(node)])
+    items, pulls, filled = np.empty(most, np.int32), np.empty(most, np.int64), 0
+    for row, node in enumerate(nodes):
+        soon = row_ahead(graph.links, nodes, row)
+        for line in range(3):
+            prefetch(graph.pulls, soon + 8 * line)
+        for slot in slots(graph.links, node):
+            other = at(numbers[at(graph.links.items[slot])] - first)
+            items[np.uint64(filled)], pulls[np.uint64(filled)] = other, graph.pulls[slot]
+            filled += other < len(nodes)
+        starts[row + 1] = filled
+    return Rows(starts, items[:filled]), pulls[:filled]
