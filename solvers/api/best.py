@@ -20,6 +20,7 @@ from solvers.model.problem import Problem
 from solvers.model.proofs import Proof
 from solvers.model.results import Clustering, LPSolution, lp_solution
 from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.deadline import Deadline
 from solvers.search.multilevel import pieces
 from solvers.search.schedule import DefaultSearch
 
@@ -29,21 +30,45 @@ _EXACT_LP_WORK = 3e10
 _MATRIX_SHARE = 4  # times the work of pricing by roots, where that has failed
 _PLAIN_PROOF_SHARE = 20  # times the search's work. Under weights a proof seldom ends a run early.
 _SETUP_WORK = 300  # of a proof under weights, for each link
+_LONGEST_STEP = 25  # of a proof, in passes
 
 
 def cluster_auto(graph: Graph, request: Request) -> Clustering:
+    return _best_in_time(Problem(graph), request)
+
+
+def certified_auto(graph: Graph, request: Request) -> Clustering:
+    """Search, prove, and take a better clustering that the proof comes across."""
+    problem = Problem(graph)
+    result = _best_in_time(problem, replace(request, deadline=request.deadline.share(0.25)))
+    if result.optimal:
+        return result
+    ledger = _proven(problem, problem.labels_of(result), request, _work_to_certify(graph, request))
+    if ledger:
+        proven = _best_of(problem, ledger)
+        return result if (proven.lower_bound or 0) < (result.lower_bound or 0) else proven
+    if result.lower_bound is not None:
+        return result
+    if (
+        request.deadline.left > 2 * problem.wind_up
+    ):  # Too little for a proof, so the search gets it.
+        result = min(result, _best_in_time(problem, request), key=lambda each: each.cost)
+    return _with_bound(problem, result, None)
+
+
+def _best_in_time(problem: Problem, request: Request) -> Clustering:
     """Search. Given time, search on, and try for a proof whenever a cycle finds nothing better."""
-    problem, deadline = Problem(graph), request.deadline
+    deadline = request.deadline
     may_prove = deadline.left > 0.9 * SHORTEST_LIMIT_FOR_PROOFS
     search, prover = _searched(problem, request), None
-    gain, owed = search.gain, 0
+    gain, owed, for_proofs = search.gain, 0, _time_for_proofs(problem, deadline)
     for work in search.longer() if deadline.is_set and gain < problem.most_gain else ():
         owed += (search.gain == gain) * work * (_PLAIN_PROOF_SHARE if problem.is_plain else 1)
         is_worth_starting = (
             prover or problem.is_plain or owed > _SETUP_WORK * len(problem.nodes.pulls)
         )
-        if may_prove and owed and is_worth_starting and not deadline.passed:
-            prover = prover or Prover(problem, search.labels, request.rng, deadline)
+        if may_prove and owed and is_worth_starting and not for_proofs.passed:
+            prover = prover or Prover(problem, search.labels, request.rng, for_proofs)
             prover.ledger.offer_whole(search.labels)
             prover.run(owed)
             owed = 0
@@ -66,20 +91,13 @@ def cluster_exact(graph: Graph, request: Request, work: float = math.inf) -> Clu
     return _best_of(problem, ledger)
 
 
-def certified(graph: Graph, result: Clustering, request: Request, improve: bool) -> Clustering:
-    """Add a bound. With `improve`, also take a better clustering that the proof came across."""
-    if result.optimal:
-        return result
+def certified(graph: Graph, result: Clustering, request: Request) -> Clustering:
+    """Add a bound to another method's result. The proof needs a good clustering to aim at."""
     problem = Problem(graph)
-    work = math.inf if request.deadline.is_set else _CERTIFY_WORK + _CERTIFY_WORK_PER_EDGE * graph.m
-    if not improve:  # The proof needs a good clustering to aim at.
-        ledger = _proven(problem, _quickly_searched(problem, request), request, work)
-        return _with_bound(problem, result, ledger)
-    ledger = _proven(problem, problem.labels_of(result), request, work)
-    if ledger is None:
-        return result if result.lower_bound is not None else _with_bound(problem, result, None)
-    proven = _best_of(problem, ledger)
-    return result if (proven.lower_bound or 0) < (result.lower_bound or 0) else proven
+    labels = _quickly_searched(problem, request)
+    return _with_bound(
+        problem, result, _proven(problem, labels, request, _work_to_certify(graph, request))
+    )
 
 
 def solve_lp_auto(graph: Graph, request: Request) -> LPSolution:
@@ -121,10 +139,20 @@ def _quickly_searched(problem: Problem, request: Request) -> Ints:
     return _searched(problem, replace(request, deadline=request.deadline.share(0.5))).labels
 
 
+def _work_to_certify(graph: Graph, request: Request) -> float:
+    return math.inf if request.deadline.is_set else _CERTIFY_WORK + _CERTIFY_WORK_PER_EDGE * graph.m
+
+
+def _time_for_proofs(problem: Problem, deadline: Deadline) -> Deadline:
+    """A step of a proof cannot be stopped, and on a large graph it takes many passes."""
+    return deadline.sparing(_LONGEST_STEP * problem.pace + problem.wind_up)
+
+
 def _proven(problem: Problem, labels: Ints, request: Request, work: float) -> Ledger | None:
-    if request.deadline.passed:
+    deadline = _time_for_proofs(problem, request.deadline)
+    if deadline.left <= _LONGEST_STEP * problem.pace:  # Its setup takes as long.
         return None
-    prover = Prover(problem, labels, request.rng, request.deadline)
+    prover = Prover(problem, labels, request.rng, deadline)
     prover.run(work)
     return prover.ledger
 

@@ -8,12 +8,14 @@ from typing import NamedTuple
 from solvers.api import best, paper, parallel, sampled
 from solvers.api.request import Request
 from solvers.api.warm_up import (
+    load_for_large_graphs,
     load_prover,
     load_weighted_prover,
     load_weighted_search,
     sample_graph,
 )
-from solvers.model.graph import PLAIN_ONLY, Graph, is_plain
+from solvers.model.graph import PLAIN_ONLY, Graph, is_plain, links_of
+from solvers.model.layers import is_large
 from solvers.model.queries import GraphQueries
 from solvers.model.results import Clustering, LPSolution
 from solvers.mpc.shards import Sharded
@@ -51,9 +53,10 @@ def run_method(source: Source, method: str, request: Request, certify: bool) -> 
         return sampled.cluster(source, request)
     if not certify or method == "exact":
         return METHODS[method].cluster(source, request)
-    share = request.deadline.share(0.25 if method == "auto" else 0.5)
-    result = METHODS[method].cluster(source, replace(request, deadline=share))
-    return best.certified(source, result, request, improve=method == "auto")
+    if method == "auto":
+        return best.certified_auto(source, request)
+    result = METHODS[method].cluster(source, replace(request, deadline=request.deadline.share(0.5)))
+    return best.certified(source, result, request)
 
 
 def warm_up(
@@ -62,6 +65,8 @@ def warm_up(
     """Compile or load the kernels that this call will use, before its clock starts."""
     proves_early = method == "auto" and (time_limit or 0) >= best.SHORTEST_LIMIT_FOR_PROOFS
     proves = certify or method == "exact" or proves_early
+    if isinstance(source, Graph) and is_large(links_of(source)):
+        load_for_large_graphs(not is_plain(source))
     if isinstance(source, Graph) and not is_plain(source):
         load_weighted_search()
         if proves:

@@ -10,9 +10,13 @@ from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.prover import PriceProver
 from solvers.bounds.tracks import Target, by_matrix_prices
 from solvers.model.graph import Graph
+from solvers.model.layers import Layers
 from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
+from solvers.search.banded import BandedSearch
+from solvers.search.evolve import Recipe, Search
+from solvers.search.first import first_clustering
 from solvers.search.schedule import DefaultSearch
 
 
@@ -24,6 +28,17 @@ def sample_graph(dense: bool = False) -> Graph:
     adjacent[:n, :n] = rng.random((n, n)) < np.where(side[:, None] == side, 0.7, 0.2)
     adjacent[n:, n:] = True
     return Graph.from_edges(n + 5, np.argwhere(np.triu(adjacent, 1)))
+
+
+@cache
+def load_for_large_graphs(is_weighted: bool) -> None:
+    problem = _weighted_problems()[0] if is_weighted else Problem(sample_graph())
+    first_clustering(problem, Deadline())
+    if layers := Layers.of(problem.links, Deadline()):
+        layers.renumbered(problem.links)
+        BandedSearch(problem.nodes, seeded(0, "warm-up"), Recipe(), layers, Search).start(
+            Deadline()
+        )
 
 
 @cache

@@ -42,7 +42,7 @@ class Ledger:
             graph if is_inside.all() else graph.with_links(is_inside),
             problem.scale,
         )
-        self.has_weights = problem.has_weights
+        self.has_weights, self.pace = problem.has_weights, problem.pace
         self.members = Rows.from_labels(self.component_of)
         self.positive = _totals(self.component_of[tails], attractions, self.members.height) // 2
         # Rounded weights prove nothing to the last unit, so a bound this near is as good as met.

@@ -95,6 +95,7 @@ def by_matrix_prices(target: Target) -> Iterator[Report]:
 def by_searching(target: Target) -> Iterator[Report]:
     """Look for a better clustering."""
     search = search_for(target.part.graph, target.ledger.has_weights, target.rng, Recipe())
+    search.pace = target.ledger.pace
     search.offer(target.ledger.labels_on(target.part))
     for links in longer_searches(search, target.deadline):
         target.ledger.offer(target.part, search.best.labels)

@@ -144,6 +144,11 @@ def is_plain(graph: Graph) -> bool:
     return not (graph._weights or graph._constraints)
 
 
+def links_of(graph: Graph) -> Rows:
+    """The listed pairs, whatever they weigh."""
+    return graph._adjacency
+
+
 def adjacency_of(graph: Graph) -> Rows:
     """The sorted neighbour lists, without self-loops. Whoever reads only these needs a plain graph."""
     if not is_plain(graph):

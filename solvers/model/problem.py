@@ -46,7 +46,9 @@ class Problem:
         started = time.monotonic()
         self._scaled = None if self.is_plain else Scaled.of(graph)
         self._node_of = np.arange(graph.n, dtype=np.int32)
-        self.wind_up = 0.0  # about the seconds that `clustering` takes, if the graph is large
+        # For time limits on a large graph: the seconds of a pass, which the search measures, and
+        # about those that `clustering` takes.
+        self.pace = self.wind_up = 0.0
         if self._scaled is None:
             self.links, self._cost_alone = adjacency_of(graph), graph.m
             return

@@ -25,6 +25,7 @@ from solvers.search.multilevel import compact, move_clusters
 Job = Callable[[Search, Deadline], Scored]
 _SHIFT = 0.382  # of a band; the golden ratio keeps all cuts apart
 _SWEEPS_PER_PASS, _FEWEST_PASSES = 32, 3  # of an anneal
+_MERGING = 4  # in passes
 
 
 class BandedSearch(Search):
@@ -35,7 +36,7 @@ class BandedSearch(Search):
         self._layers, self._kind, self._passes = layers, kind, 0
 
     def start(self, deadline: Deadline) -> None:
-        self._improve(lambda tile, share: tile.improved(share), deadline)
+        self._improve(self._kind.started_alone, deadline)
 
     def explore(self, episodes: int, deadline: Deadline) -> None:
         """A tile makes one chain of episodes, and has new borders for each."""
@@ -56,16 +57,13 @@ class BandedSearch(Search):
             share = deadline.share(0.75 * (until - done) / (1 - done))
             stretch = Cooling(hot, max(1, round(sweeps * (until - done))), done, until)
             state, done = self._in_tiles(state, partial(_cooled, stretch), share, deadline), until
-        state = self._in_tiles(
-            state, lambda tile, share: tile.improved(share, fresh=False), deadline, deadline
-        )
+        state = self._in_tiles(state, _settled, deadline, deadline)
         self.best = self.crossed(self.best, state)
 
     def _improve(self, job: Job, deadline: Deadline) -> None:
         self.best = self._in_tiles(self.best, job, deadline, deadline)
-        if (
-            self._kind is not Search and not deadline.passed
-        ):  # Under weights, clusters outgrow tiles.
+        if self._kind is not Search and deadline.left > _MERGING * self.pace:
+            # Under weights, clusters can outgrow the tiles.
             groups = compact(self.best.labels)
             coarse = self.graph.contract(groups)
             self.offer(move_clusters(coarse, np.arange(coarse.n), self.rngs[0], deadline)[groups])
@@ -117,6 +115,10 @@ def _cooled(stretch: Cooling, tile: Search, deadline: Deadline) -> Scored:
     return Scored.of(tile.graph, tile.cooled(tile.best.labels, stretch, tile.rngs[0], deadline))
 
 
+def _settled(tile: Search, deadline: Deadline) -> Scored:
+    return tile.settled(tile.best.labels, tile.rngs[0], deadline)
+
+
 @kernel
 def _deal(
     layers: Layers, bands: Ints, labels: Ints, leaders: Ints, tiles: Rows, numbers: Ints
@@ -157,6 +159,6 @@ def _inner_links(graph: Weighted, nodes: Ints, numbers: Ints, first: int) -> tup
         for slot in slots(graph.links, node):
             other = at(numbers[at(graph.links.items[slot])] - first)
             items[np.uint64(filled)], pulls[np.uint64(filled)] = other, graph.pulls[slot]
-            filled += other < len(nodes)
+            filled += bool(other < len(nodes))
         starts[row + 1] = filled
     return Rows(starts, items[:filled]), pulls[:filled]

@@ -73,9 +73,7 @@ class Search:
         Below that only their borders move, and they stay where the first descent put them.
         """
         melting = 0.4 * max(0.5, self.firmness) ** 0.8
-        return melting, melting**0.5 if melting > 1.5 else max(
-            2 * melting, 1
-        ) if melting < 0.7 else MILD
+        return melting, max(1.0, melting**0.5)
 
     def add_chains(self, count: int) -> None:
         """So that there are at least this many."""
@@ -95,8 +93,8 @@ class Search:
 
         self.run(chain, deadline)
 
-    def improved(self, deadline: Deadline, fresh: bool = True) -> Scored:
-        """By one chain, quickly. If `fresh`, the best clustering may be a poor start."""
+    def started_alone(self, deadline: Deadline) -> Scored:
+        """In place of `start`, for a search that has one thread."""
         return self.settled(self.best.labels, self.rngs[0], deadline)
 
     def explore(self, episodes: int, deadline: Deadline) -> None:

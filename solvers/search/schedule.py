@@ -32,21 +32,17 @@ _BANDS_END, _CHAINS_END, _WORTH_SETUP = 0.5, 3, 100  # as multiples of the pace
 
 
 class DefaultSearch:
-    """It runs on construction. On a large graph it stops early enough to wind up in time.
-
-    Attributes:
-        pace: The seconds that the first pass over a large graph took; else 0.
-    """
+    """It runs on construction. On a large graph it stops early enough to wind up in time."""
 
     def __init__(
         self, problem: Problem, rng: Generator, deadline: Deadline, recipe: Recipe | None = None
     ) -> None:
         self._node_of: Ints | slice = slice(None)
-        self._first, self._merged_gain, self.pace = Scored.alone(problem.links.height), 0, 0.0
+        self._first, self._merged_gain = Scored.alone(problem.links.height), 0
         self._deadline = deadline.sparing(problem.wind_up)
         self._search = search = self._set_up(problem, rng, recipe or Recipe())
         if search:
-            search.pace = self.pace
+            search.pace = problem.pace
             search.start(self._deadline)
             if problem.is_network:
                 search.explore(_episodes(search, _NETWORK_WORK), self._deadline)
@@ -59,19 +55,19 @@ class DefaultSearch:
         if is_large(problem.links):
             started = time.monotonic()
             self._first = first_clustering(problem, self._deadline)
-            self.pace = time.monotonic() - started
-            self._deadline = self._deadline.sparing(_BANDS_END * self.pace)
+            problem.pace = time.monotonic() - started
+            self._deadline = self._deadline.sparing(_BANDS_END * problem.pace)
             layers = None if problem.is_network else Layers.of(problem.links, self._deadline)
-            if layers and layers.are_narrow and self._deadline.left > self.pace:
+            if layers and layers.are_narrow and self._deadline.left > problem.pace:
                 search: Search = BandedSearch(problem.nodes, rng, recipe, layers, kind)
                 search.best = self._first
                 return search
-            self._deadline = self._deadline.sparing(_CHAINS_END * self.pace)
+            self._deadline = self._deadline.sparing(_CHAINS_END * problem.pace)
             if self._deadline.passed:
                 return None
         if problem.is_network:
             return kind(problem.nodes, rng, recipe)
-        if self._deadline.left > _WORTH_SETUP * self.pace:
+        if self._deadline.left > _WORTH_SETUP * problem.pace:
             return kind(self._reduced(problem.nodes, recipe), rng, recipe)
         search = kind(problem.nodes, rng, recipe)
         search.best = self._first

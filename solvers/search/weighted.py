@@ -37,9 +37,7 @@ class WeightedSearch(Search):
     def heats(self) -> tuple[float, float]:
         return MILD, 1.0
 
-    def improved(self, deadline: Deadline, fresh: bool = True) -> Scored:
-        if not fresh:
-            return super().improved(deadline)
+    def started_alone(self, deadline: Deadline) -> Scored:
         rng = self.rngs[0]
         found = self.fresh_start(0.0, rng, deadline)
         return self.combined(
