@@ -15,7 +15,7 @@ from harness import __version__
 from harness.bench import SUITES
 from harness.lemmas import DEFAULT_CASES
 from harness.process.console import note, printable
-from harness.process.startup import announce_compiling, start_numba_quickly
+from harness.process.startup import start_numba_quickly
 from harness.process.workers import Spreader
 from instances.families import FAMILIES
 from instances.weighted_families import WEIGHTED_FAMILIES
@@ -164,6 +164,7 @@ def run(
 ) -> None:
     """Check the theorems on random graphs, and write a report."""
     from harness.commands.run import parse_parameters, run_sweeps
+    from harness.process.compiling import announce_compiling
     from harness.verify.subject import Subject
     from harness.verify.sweep import Sweep, default_method
 
@@ -307,6 +308,7 @@ def lemmas(
 ) -> None:
     """Check the paper's lemmas one by one, and write a report."""
     from harness.commands.lemmas import run_lemmas
+    from harness.process.compiling import announce_compiling
 
     announce_compiling()
     with closing(Spreader(workers)) as spreader:
@@ -331,6 +333,7 @@ def worst_case(
 ) -> None:
     """Search for the worst ratios, and write a report."""
     from harness.commands.worst_case import find_worst_cases, replay_worst_cases
+    from harness.process.compiling import announce_compiling
     from harness.verify.subject import Subject
 
     subject, every_rule = Subject.of(method, epsilon, rounding or "paper", ratio), not rounding
@@ -354,6 +357,15 @@ def bench(
     from harness.commands.bench import run_suite
 
     raise typer.Exit(int(not run_suite(suite, data, out)))
+
+
+@app.command(epilog=_example("compile"))
+def compile(workers: Workers = None) -> None:
+    """Compile all kernels now, as when building an image."""
+    start_numba_quickly()
+    from harness.commands.compile import compile_all
+
+    compile_all(workers)
 
 
 def main() -> None:

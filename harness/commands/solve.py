@@ -1,9 +1,8 @@
 """`solve`: cluster one graph."""
 
 import signal
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,15 +10,15 @@ from typing import TYPE_CHECKING
 from harness.commands.files import open_unread, open_whole
 from harness.commands.outputs import Outputs
 from harness.commands.summary import Summary
+from harness.process.compiling import Compiling
 from harness.process.console import note, warn
-from harness.process.startup import announce_compiling
 from harness.process.workers import dask_client
 from instances.mapped import is_mapped
 from instances.read import Loaded
 from instances.read.options import ReadOptions
 from instances.read.parts import read_sharded
-from solvers import Graph
-from solvers.api.methods import METHODS, check_method, run_method, warm_up
+from solvers import Clustering, Graph
+from solvers.api.methods import METHODS, check_method, run_method, stages_of, warm_up
 from solvers.api.request import Request, check_choice
 from solvers.model.queries import StoredQueries
 from solvers.mpc.machines import Machines
@@ -60,15 +59,31 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
         graph, columns, loaded = _open(source, reading, solving, outputs, client)
         outputs.check_sizes(graph.names, loaded)
         with _stopped_by_signals() as stop:
-            announce_compiling()
-            warm_up(solving.method, solving.time_limit, solving.certify, graph)
-            # A signal during compiling should still leave a real clustering.
-            deadline = Deadline(_GRACE_SECONDS) if stop.passed else stop.within(solving.time_limit)
-            request = replace(request, client=client, shards=solving.shards, deadline=deadline)
-            started = time.perf_counter()
-            result = run_method(graph, solving.method, request, solving.certify)
-            run = solving.method, solving.seed, time.perf_counter() - started
+            request = replace(request, client=client, shards=solving.shards)
+            result, seconds = _solved(graph, solving, request, stop)
+            run = solving.method, solving.seed, seconds
             outputs.write(Summary(result, graph, columns, reading.framing, *run), loaded)
+
+
+def _solved(
+    graph: Opened, solving: Solving, request: Request, stop: Deadline
+) -> tuple[Clustering, float]:
+    """Without a time limit, only the kernels that this input reaches are compiled."""
+    method, limit, certify = solving.method, solving.time_limit, solving.certify
+    with closing(Compiling(stages_of(method, limit, certify, graph))) as compiling:
+        if limit or request.client:  # Its workers would each compile the same.
+            warm_up(method, limit, certify, graph)
+            compiling.stop_helpers()
+        started = compiling.clock()
+        result = run_method(graph, method, replace(request, deadline=stop.within(limit)), certify)
+        if stop.passed and compiling.count and compiling.clock() - started < _GRACE_SECONDS:
+            warm_up(
+                method, None, False, graph
+            )  # A signal while compiling still leaves a clustering.
+            result = run_method(
+                graph, method, replace(request, deadline=Deadline(_GRACE_SECONDS)), False
+            )
+        return result, compiling.clock() - started
 
 
 def _open(

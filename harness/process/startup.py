@@ -5,8 +5,6 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 
-from harness.process.console import note
-
 _BLAS = "scipy.linalg.cython_blas"
 
 
@@ -25,21 +23,3 @@ def start_numba_quickly() -> None:
     import_module("solvers")
     gc.freeze()
     gc.enable()
-
-
-def announce_compiling() -> None:
-    """Say so, once, if a kernel is not in the cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        has_spoken = False
-
-        def on_start(self, event: object) -> None:
-            if not self.has_spoken:
-                note("compiling kernels; they are kept for later runs")
-            self.has_spoken = True
-
-        def on_end(self, event: object) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())

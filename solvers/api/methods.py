@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from solvers.api import best, paper, parallel, sampled
 from solvers.api.request import Request
 from solvers.api.warm_up import (
+    load_columns,
     load_for_large_graphs,
-    load_prover,
-    load_weighted_prover,
+    load_matrix_prices,
+    load_packings,
+    load_pricing,
+    load_search,
     load_weighted_search,
     sample_graph,
 )
@@ -62,20 +65,30 @@ def run_method(source: Source, method: str, request: Request, certify: bool) -> 
 def warm_up(
     method: str, time_limit: float | None, certify: bool, source: Source | None = None
 ) -> None:
-    """Compile or load the kernels that this call will use, before its clock starts."""
+    """Compile or load the kernels that this call may use, before its clock starts."""
+    for stage in stages_of(method, time_limit, certify, source):
+        stage()
+
+
+def stages_of(
+    method: str, time_limit: float | None, certify: bool, source: Source | None = None
+) -> list[Callable[[], None]]:
+    """Each loads some kernels. They come in the order in which a run tends to need them."""
     proves_early = method == "auto" and (time_limit or 0) >= best.SHORTEST_LIMIT_FOR_PROOFS
     proves = certify or method == "exact" or proves_early
+    is_weighted = isinstance(source, Graph) and not is_plain(source)
+    found: list[Callable[[], None]] = []
+    if method not in WEIGHTED_METHODS:
+        found.append(partial(_load_method, method))
+    if method in WEIGHTED_METHODS or proves:
+        found.append(load_weighted_search if is_weighted else load_search)
     if isinstance(source, Graph) and is_large(links_of(source)):
-        load_for_large_graphs(not is_plain(source))
-    if isinstance(source, Graph) and not is_plain(source):
-        load_weighted_search()
-        if proves:
-            load_weighted_prover()
-        return
-    _load_method(method if method != "exact" else "auto")
-    if proves:
-        _load_method("auto")
-        load_prover()
+        found.append(partial(load_for_large_graphs, is_weighted))
+    if proves and not is_weighted:
+        found += [load_columns, load_pricing]
+    return found + [
+        partial(load, is_weighted) for load in (load_packings, load_matrix_prices) if proves
+    ]
 
 
 @cache

@@ -37,6 +37,8 @@ class Entry(NamedTuple):
 
 
 SCHEDULE = (
+    # Duplicates often need no more, and a first run is then spared most of its compiling.
+    Entry(tracks.by_merges, 0, 0, None),
     # Where clusters are small, prices are the stronger bound and the cheaper, at any size.
     Entry(tracks.by_sparse_prices, 0, 2e9, None),
     # Packings give a bound at once, reach large clusters, and close any component in the end.

@@ -25,6 +25,7 @@ from solvers.search.evolve import Recipe
 from solvers.search.schedule import longer_searches, search_for
 
 _WORK_PER_SEARCHED_LINK = 20
+_SMALL = 1_000  # nodes
 _CACHED_ENTRIES, _OUT_OF_CACHE = 1_000_000, 2  # A larger LP on pairs waits for memory.
 # HiGHS's integer solver gives no certificate, so branching goes first where it has a chance.
 _PAUSE_FOR_A_CERTIFICATE, _TOO_LARGE_TO_BRANCH = 4e10, 1_000
@@ -64,6 +65,13 @@ def by_packings(target: Target) -> Iterator[Report]:
         merged.report(search.most_gain)
         slowdown = _OUT_OF_CACHE if lp.size > _CACHED_ENTRIES else 1
         yield Report(slowdown * work, merged.inner_gain + search.most_gain)
+
+
+def by_merges(target: Target) -> Iterator[Report]:
+    """Where safe merges leave nothing to decide, they are the proof."""
+    is_small = target.ledger.members.sizes[target.component] < _SMALL
+    if is_small and target.merged.graph.is_settled:
+        yield from by_packings(target)
 
 
 def by_sparse_prices(target: Target) -> Iterator[Report]:

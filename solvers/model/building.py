@@ -13,11 +13,15 @@ from solvers.runtime.kernel import at, kernel, lean_kernel
 from solvers.runtime.threads import spread
 
 _BUCKET_BITS, _DIGIT_BITS = 9, 11
-_WORTH_TWO_CORES = 200_000  # pairs
+_WORTH_KERNELS, _WORTH_TWO_CORES = 5_000, 200_000  # pairs
 
 
 def sorted_adjacency(n: int, pairs: Ints) -> Rows:
     """Repeats are merged and self-loops dropped."""
+    if len(pairs) < _WORTH_KERNELS:
+        ends = pairs[pairs[:, 0] != pairs[:, 1]].astype(np.int64)
+        links = np.unique(ends << 32 | ends[:, ::-1])
+        return Rows.from_sizes(np.bincount(links >> 32, minlength=n), links & 0xFFFFFFFF)
 
     def on_halves(job: Callable[[int], None]) -> None:
         spread(job, range(2), at_once=len(pairs) >= _WORTH_TWO_CORES)

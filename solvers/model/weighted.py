@@ -38,6 +38,11 @@ class Weighted(NamedTuple):
         """For each link, the most that it can gain."""
         return _attractions(self)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether no pair attracts, so that each node is best alone."""
+        return not self.attractions.any()
+
     def gain(self, labels: Ints) -> int:
         return int(cluster_gains(self, labels).sum())
 

@@ -9,22 +9,64 @@ import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
 
-from numba.core.dispatcher import Dispatcher
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(rb"(?m)^from ((?:solvers|instances)\.[\w.]+) import")
 
 
-def enable_caching(dispatcher: Dispatcher) -> None:
+def _also_for_reading(locator: Any) -> Any:
+    """Numba passes over a folder that it cannot write to, such as that of a container's image."""
+
+    class Locator(locator):  # type: ignore[misc]
+        def __init__(self, function: Any, source: str) -> None:
+            super().__init__(function, source)
+            self._index = f"{Path(source).stem}.{function.__qualname__}-*.nbi"
+
+        def ensure_cache_path(self) -> None:
+            try:
+                super().ensure_cache_path()
+            except OSError:
+                if not any(Path(self.get_cache_path()).glob(self._index)):
+                    raise
+
+    return Locator
+
+
+class _Files(CompileResultCacheImpl):
+    # The folder that the user names, the one beside the code, and the user's own.
+    _locator_classes = list(map(_also_for_reading, CompileResultCacheImpl._locator_classes[:3]))  # noqa: RUF012
+
+
+class _Cache(FunctionCache):
+    _impl_class = _Files
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # A full disk is no reason to stop solving.
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+
+
+def enable_caching(dispatcher: Any) -> None:
     function = dispatcher.py_func
     source, name = Path(function.__code__.co_filename), function.__qualname__
     function.__qualname__ = f"{name}.{_digest(source)}"  # Numba names the files after this.
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
     finally:
         function.__qualname__ = name
     _remove_outdated(Path(str(dispatcher.stats.cache_path)), source)
+
+
+def writable_folder(dispatcher: Any) -> Path | None:
+    """Where the kernel is kept once it is compiled; None if it cannot be."""
+    with suppress(OSError):
+        if folder := dispatcher.stats.cache_path:
+            TemporaryFile(dir=folder).close()
+            return Path(folder)
+    return None
 
 
 def sources_behind(source: Path) -> set[Path]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba.core import types
+from numba.core.registry import CPUDispatcher
 
 from solvers.runtime.cache import enable_caching
 
@@ -17,10 +19,34 @@ at = np.uint32
 wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
+class _Called(CPUDispatcher):
+    """A kernel as other kernels call it. Constants and narrow integers do not specialise it."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        general = (types.unliteral(kind) for kind in args)
+        return super().get_call_template(
+            tuple(types.int64 if kind == types.int32 else kind for kind in general), kws
+        )
+
+
+class _Kernel(CPUDispatcher):
+    """Most of a small kernel's compiling would go into its interface to Python, and into caching it.
+
+    So other kernels call a twin that has neither.
+    """
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        options = self.targetoptions | {"no_cpython_wrapper": True}
+        # The type alone would not keep it alive.
+        self._twin = _Called(self.py_func, targetoptions=options)
+        return types.Dispatcher(self._twin)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     options["fastmath"] = {"reassoc", "nsz"}  # Lets sums be vectorised.
-    dispatcher = njit(**options)(function)
+    dispatcher = _Kernel(function, targetoptions=options)
     with suppress(RuntimeError):  # Neither the install nor the user's cache folder is writable.
         enable_caching(dispatcher)
     return cast(Function, dispatcher)

@@ -41,7 +41,7 @@ class DefaultSearch:
         self._first, self._merged_gain = Scored.alone(problem.links.height), 0
         self._deadline = deadline.sparing(problem.wind_up)
         self._search = search = self._set_up(problem, rng, recipe or Recipe())
-        if search:
+        if search and (problem.pace or not search.graph.is_settled):
             search.pace = problem.pace
             search.start(self._deadline)
             if problem.is_network:

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from solvers.runtime.cache import sources_behind
 from tests.test_project import ROOT, SOURCES, imported
 
@@ -14,9 +16,16 @@ from solvers.{module} import {name}
 def {own}():
     return {call}
 """
+# Permissions would not stop the superuser.
+NOTHING_WRITABLE = """import os, tempfile
+def refuse(*arguments, **options):
+    raise PermissionError
+tempfile.TemporaryFile = os.replace = refuse
+"""
 
 
-def test_a_change_reaches_compiled_callers_in_other_files(tmp_path):
+@pytest.fixture
+def answer_and_hits(tmp_path):
     package = tmp_path / "solvers"
     shutil.copytree(
         ROOT / "solvers/runtime", package / "runtime", ignore=lambda *_: ["__pycache__"]
@@ -31,10 +40,36 @@ def test_a_change_reaches_compiled_callers_in_other_files(tmp_path):
     code = "from solvers.a import outer; print(outer(), len(outer.stats.cache_hits))"
     env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
 
-    def answer_and_hits(value):
+    def run(value, before=""):
         (package / "c.py").write_text(f"VALUE = {value}")
-        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=env).split()
+        command = [sys.executable, "-c", before + code]
+        return subprocess.check_output(command, cwd=tmp_path, env=env).split()
 
+    return run
+
+
+def test_a_cache_that_cannot_be_written_is_still_read(answer_and_hits):
+    answer_and_hits(1)
+    assert answer_and_hits(1, NOTHING_WRITABLE) == [b"1", b"1"]
+    assert [answer_and_hits(2, NOTHING_WRITABLE) for _ in range(2)] == [[b"2", b"0"]] * 2
+
+
+def test_without_a_cache_the_commands_say_so(tmp_path):
+    def run(*arguments):
+        code = NOTHING_WRITABLE + "from harness.cli import main; main()"
+        command = [sys.executable, "-c", code, *arguments]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    for package in ("solvers", "instances", "harness"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
+    (tmp_path / "g.txt").write_text("1 2\n2 3\n1 3\n")
+    solved, compiled = run("solve", "g.txt"), run("compile")
+    assert (solved.returncode, compiled.returncode) == (0, 2)
+    assert all("no cache folder can be written" in each.stderr for each in (solved, compiled))
+    assert "kept" not in solved.stderr
+
+
+def test_a_change_reaches_compiled_callers_in_other_files(answer_and_hits, tmp_path):
     assert [answer_and_hits(value) for value in (1, 1, 2)] == [
         [b"1", b"0"],
         [b"1", b"1"],

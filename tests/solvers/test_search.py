@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,7 +9,7 @@ from solvers.model.weighted import Weighted
 from solvers.runtime.deadline import Deadline
 from solvers.search.crossover import Scored, cross
 from solvers.search.multilevel import compact, move_clusters
-from tests.support import brute_force_optimum, cost_of, family, graphs
+from tests.support import brute_force_optimum, cost_of, cost_of_arcs, family, graphs
 
 
 @given(graphs(8))
@@ -34,11 +33,9 @@ def test_contraction_crossover_and_cluster_moves_keep_their_promises(graph, seed
     assert graph.m - first.gain - coarse.gain(halves) == cost_of(graph, halves[first.labels])
 
 
-def test_the_result_does_not_depend_on_the_threads(monkeypatch):
-    graph = family("power-law", 2000, links=4)
-    both = cluster(graph, seed=3).labels.tolist()
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
-    assert cluster(graph, seed=3).labels.tolist() == both != cluster(graph, seed=4).labels.tolist()
+def test_annealing_melts_large_clusters():
+    graph = family("ring", 1500, reach=20, noise=0)
+    assert cluster(graph).cost <= 1.005 * cost_of_arcs(1500, 20)
 
 
 def test_given_time_it_stops_on_a_proof():

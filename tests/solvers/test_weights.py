@@ -4,7 +4,6 @@ import tracemalloc
 
 import igraph
 import networkx as nx
-import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -201,11 +200,9 @@ def random_signed(n, density):
 
 
 @pytest.mark.parametrize(("n", "density"), [(80, 1), (3000, 0.006)])
-def test_the_result_does_not_depend_on_the_threads(monkeypatch, n, density):
+def test_the_result_does_not_depend_on_the_threads(n, density):
     graph = random_signed(n, density)
-    both = cluster(graph, seed=3).labels.tolist()
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
-    assert cluster(graph, seed=3).labels.tolist() == both
+    assert len({cluster(graph, seed=3, threads=count).labels.tobytes() for count in (1, 2, 8)}) == 1
 
 
 def test_after_greedy_contraction_no_two_clusters_attract():

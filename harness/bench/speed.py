@@ -1,0 +1,179 @@
+"""`auto` and `mwu` beside igraph's Leiden, on large and dense graphs."""
+
+import json
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from harness.bench.large import DEGREE, generated, in_fresh_process, load, pass_seconds, threads_row
+from harness.bench.peers import igraph_leiden
+from harness.bench.release import RELEASE, released, run_python
+from harness.bench.tools import Findings, Row, Target, pace_track, timed
+from harness.process.console import note, tracked
+from harness.verify.clustering import judged_cost
+from instances.read import read_graph
+from solvers import Graph, cluster, solve_lp
+from solvers.api.methods import warm_up
+
+METHODS, FAMILIES = ("auto", "mwu"), ("geometric", "power-law")
+_LIMITS, _LIMIT_FOR_A_PROOF = (0.01, 0.1, 0.3, 1, 3), 20
+_LP_SEEDS, _MOST_EDGES_FOR_SEEDS = 8, 200_000
+_OLD_OBJECTIVES = """
+import json, sys, numpy, solvers
+graph = solvers.Graph.from_edges(int(sys.argv[1]), numpy.load("edges.npy"))
+print(json.dumps([solvers.solve_lp(graph, seed=seed).objective for seed in range(int(sys.argv[2]))]))
+"""
+
+
+def measure(data: Path | None, plot: Path) -> Findings:
+    heuristic = {each.name: each.read() for each in pace_track(data, "heur")}
+    exact = {each.name: each.read() for each in pace_track(data, "exact")}
+    paths = sorted(Path(data or "", "dense").glob("*.gr*"))
+    dense = {path.name.split(".")[0]: read_graph(path) for path in paths}
+    if not dense:
+        raise ValueError("this suite needs graphs in the folder dense of --data")
+    warm_up("auto", None, certify=True)
+    for method in METHODS:
+        load(method)
+
+    graph, on_dense = generated("geometric", 5), [_dense_row(*each) for each in dense.items()]
+    large = [
+        _large_row(*each)
+        for each in [("geometric", 5), *((f, k) for f in FAMILIES for k in (1, 10))]
+    ]
+    growth = [
+        _growth_row(f, m, *large[k : k + 2])
+        for f, k in zip(FAMILIES, (1, 3), strict=True)
+        for m in METHODS
+    ]
+    early = [_early_row(graph, large[0], share) for share in (0.1, 0.2)]
+    note("threads")
+    threads = [{"graph": "geometric, 5", **threads_row(graph, method, 3)} for method in METHODS]
+    wide = [
+        {"graph": "power-law, 1", **threads_row(generated("power-law", 1), m, 3)} for m in METHODS
+    ]
+    note("time limits")
+    limits = [_limit_row(f, limit, certify=False) for f in FAMILIES for limit in _LIMITS]
+    limits += [
+        _limit_row(f, limit, certify=True) for f in FAMILIES for limit in (1, _LIMIT_FOR_A_PROOF)
+    ]
+    pace = heuristic | dense | exact
+    costs = [_cost_row(*each) for each in tracked(pace.items(), len(pace), "costs")]
+    with released() as old:
+        compared = (heuristic | dense | {"geometric, 5": graph}).items()
+        values = [_lp_row(old, *each) for each in tracked(compared, len(compared), "LP values")]
+
+    def most(rows: list[Row], column: str) -> float:
+        return float(max(row[column] for row in rows))
+
+    auto_costs = [row["auto"] / row["mwu"] for row in costs if row["mwu"]]
+    auto_costs += [row["auto's cost"] / row["mwu's cost"] for row in large]
+    auto_time = max(row["auto, s"] / row["igraph, s"] for row in large)
+    mwu_time = large[0]["mwu, s"] / large[0]["igraph, s"]
+    return Findings(
+        f"On 5 million edges `mwu` takes {mwu_time:.2f}× the time of igraph's Leiden, and `auto` "
+        f"{large[0]['auto, s'] / large[0]['igraph, s']:.2f}×",
+        f"Seed 0, solving alone. Generated graphs have mean degree {DEGREE}, and are named with their "
+        "millions of edges. Leiden runs CPM at resolution 0.5 for two iterations, on one core; "
+        "clusterlp uses all unless stated. Runs on a million edges or fewer, and those that compare "
+        "threads, are the least of three. A pass is SciPy's product of the adjacency matrix "
+        "and a vector. Memory is the peak of a fresh process that builds the graph and solves "
+        "it, above that of an idle one. The serial share is the time in which one of two threads "
+        f"worked alone, over the work of both. LP values are means of {_LP_SEEDS} seeds on up to "
+        f"{_MOST_EDGES_FOR_SEEDS:,} edges. The table of costs leaves out the graphs of the exact "
+        "track on which `auto` is no costlier.",
+        [
+            Target("mwu, geometric: time / igraph's", mwu_time, "≤", 1.5),
+            Target("mwu, dense: worst time / igraph's", most(on_dense, "time / igraph's"), "≤", 20),
+            Target(f"mwu: worst LP value / {RELEASE}'s", most(values, "ratio"), "≤", 1.002),
+            Target(
+                "auto in a tenth of igraph's time: cost / igraph's",
+                early[0]["cost / igraph's"],
+                "≤",
+                1.02,
+            ),
+            Target("auto in a fifth", early[1]["cost / igraph's"], "≤", 1),
+            Target("auto: worst cost / mwu's", max(auto_costs), "≤", 1),
+            Target("auto, generated: worst time / igraph's", auto_time, "≤", 1),
+            Target(
+                "worst time / (1.1 × limit + 50 ms)", most(early + limits, "time / allowed"), "≤", 1
+            ),
+            *(
+                Target(f"{r['method']}: speed-up on two threads", r["speed-up"], "≥", 1.6)
+                for r in threads
+            ),
+            *(Target(f"{r['case']}: time for 10× the edges", r["time"], "≤", 13) for r in growth),
+            Target("worst memory for 10× the edges", most(growth, "memory"), "≤", 11),
+        ],
+        {
+            "Generated graphs": large,
+            "Ten times the edges": growth,
+            "Dense graphs": on_dense,
+            "Threads": threads + wide,
+            "Early answers": early,
+            "Time limits on 10 million edges": limits,
+            "LP values": values,
+            "Costs": [r for r in costs if r["graph"] not in exact or r["auto"] > r["mwu"]],
+        },
+    )
+
+
+def _large_row(family: str, millions: int) -> Row:
+    note(name := f"{family}, {millions}")
+    graph = generated(family, millions)
+    peer, one_pass = igraph_leiden(graph), pass_seconds(graph)
+    row: Row = {"graph": name, "m": graph.m, "igraph's cost": peer.cost, "igraph, s": peer.seconds}
+    for method in METHODS:
+        run = in_fresh_process(graph, method, 3 if millions == 1 else 1)
+        row |= {
+            f"{method}'s cost": judged_cost(graph, run["labels"]),
+            f"{method}, s": run["seconds"],
+            f"{method}, passes": round(run["seconds"] / one_pass),
+            f"{method}, GB": run["GB"],
+        }
+    return row
+
+
+def _growth_row(family: str, method: str, small: Row, large: Row) -> Row:
+    columns = {"time": f"{method}, s", "passes": f"{method}, passes", "memory": f"{method}, GB"}
+    ratios = {name: large[column] / small[column] for name, column in columns.items()}
+    return {
+        "case": f"{method}, {family}",
+        **ratios,
+        "igraph's time": large["igraph, s"] / small["igraph, s"],
+    }
+
+
+def _dense_row(name: str, graph: Graph) -> Row:
+    peer = min(igraph_leiden(graph).seconds for _ in range(3))
+    seconds = min(timed(cluster, graph, "mwu")[1] for _ in range(3))
+    return {"graph": name, "mwu, s": seconds, "igraph, s": peer, "time / igraph's": seconds / peer}
+
+
+def _limited(graph: Graph, limit: float, certify: bool) -> tuple[int, Row]:
+    result, seconds = timed(cluster, graph, time_limit=limit, certify=certify)
+    times = {"limit": limit, "seconds": seconds, "time / allowed": seconds / (1.1 * limit + 0.05)}
+    return judged_cost(graph, result.labels), times
+
+
+def _early_row(graph: Graph, peer: Row, share: float) -> Row:
+    cost, times = _limited(graph, share * peer["igraph, s"], certify=False)
+    return {"of igraph's time": share, **times, "cost / igraph's": cost / peer["igraph's cost"]}
+
+
+def _limit_row(family: str, limit: float, certify: bool) -> Row:
+    cost, times = _limited(generated(family, 10), limit, certify)
+    return {"graph": family, "certify": certify, **times, "cost": cost}
+
+
+def _cost_row(name: str, graph: Graph) -> Row:
+    return {"graph": name} | {m: judged_cost(graph, cluster(graph, m).labels) for m in METHODS}
+
+
+def _lp_row(old: Path, name: str, graph: Graph) -> Row:
+    seeds = _LP_SEEDS if graph.m <= _MOST_EDGES_FOR_SEEDS else 1
+    np.save(old / "edges.npy", graph.edges)
+    before = fmean(json.loads(run_python(old, "-c", _OLD_OBJECTIVES, str(graph.n), str(seeds))))
+    now = fmean(solve_lp(graph, seed=seed).objective for seed in range(seeds))
+    return {"graph": name, "now": now, RELEASE: before, "ratio": now / before}
