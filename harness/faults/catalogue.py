@@ -67,7 +67,7 @@ FAULTS = {
             "the weights are never updated",
             "mwu.weights:weight_rounds",
             "np.exp(-step * margins)",
-            "1",
+            "np.ones(2)",
         ),
         Fault(
             "covered atoms gain weight",
@@ -84,14 +84,14 @@ FAULTS = {
         Fault(
             "the weights start equal",
             "mwu.weights:weight_rounds",
-            "shares = cross / guess",
-            "shares = np.ones(len(cross)) / len(cross)",
+            "= cross / guess",
+            "= np.ones(len(cross)) / len(cross)",
         ),
         Fault(
             "lone atoms never count as covered",
             "mwu.weights:weight_rounds",
-            "guess * shares) == 0",
-            "guess * shares) < 0",
+            "weights >= alone",
+            "weights < 0",
         ),
         Fault(
             "a greedy at price 0, with no weights and no R",

@@ -43,7 +43,7 @@ class Problem:
             bool(weights),
             bool(weights and weights.kind in OBJECTIVES),
         )
-        started = time.monotonic()
+        started = time.perf_counter()
         self._scaled = None if self.is_plain else Scaled.of(graph)
         self._node_of = np.arange(graph.n, dtype=np.int32)
         # For time limits on a large graph: the seconds of a pass, which the search measures, and
@@ -60,7 +60,7 @@ class Problem:
             nodes = nodes.contract(self._node_of)
         self.nodes = nodes._replace(sizes=np.maximum(nodes.sizes, 1))  # Size 0 has no links.
         self.links = nodes.links
-        self.wind_up = (time.monotonic() - started) * _WIND_UP * is_large(self.links)
+        self.wind_up = (time.perf_counter() - started) * _WIND_UP * is_large(self.links)
 
     @cached_property
     def nodes(self) -> Weighted:

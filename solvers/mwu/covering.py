@@ -98,7 +98,9 @@ def is_worth_opening(cross: Floats, sizes: Ints) -> Bools:
 
 def prices_at(cross: Floats, weights: Floats) -> Floats:
     """cover(K) - w(K), which a set's gain must pay. At 0 the atom has a small ratio on its own."""
-    return np.maximum(1.5 * cross - weights, 0.0)
+    prices = 1.5 * cross
+    prices -= weights
+    return np.maximum(prices, 0.0, out=prices)
 
 
 @lean_kernel

@@ -9,9 +9,10 @@ from solvers.mwu.covering import CoveringLP, gain_of
 from solvers.mwu.search import Workspace, grow_cluster
 from solvers.mwu.sets import Family
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.bits import prefetch
 from solvers.runtime.heap import pop, push
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
-from solvers.runtime.loops import appended, slots, with_room
+from solvers.runtime.loops import appended, row_ahead, slots, with_room
 
 _DROPPED, _CHOSEN = 0.0, -np.inf  # as slacks
 _GROWTH = 4  # A refresh that loses at about this multiple of the old size is given up.
@@ -77,9 +78,11 @@ def drain(
         if unsearched:
             unsearched -= 1
             root = roots[unsearched]
+            row_ahead(lp.links, roots[::-1], len(roots) - 1 - unsearched)
         else:
             index = int(heap[1, 1])
             height, slacks[index] = pop(heap, height), _DROPPED
+            _fetch_next(heap, height, Rows(starts, items), weights, prices)
             lost = weight = 0.0
             for slot in slots(Rows(starts, items), index):
                 node = work.members[at(count)] = at(items[slot])
@@ -130,6 +133,21 @@ def drain(
             height, total = push(heap, height, slack - floor, total), total + 1
     offers = Family(Rows(starts[: total + 1], items[: starts[total]]), gains[:total])
     return Queue(offers, slacks[:total], budget)
+
+
+@lean_kernel
+def _fetch_next(heap: Floats, height: int, sets: Rows, weights: Floats, prices: Floats) -> None:
+    """The sets come up from all over the graph, so most of the time would go into waiting."""
+    for row in range(min(height, 7), 0, -1):
+        index = int(heap[row, 1])
+        if row > 3:
+            prefetch(sets.starts, index)
+        elif row > 1:
+            prefetch(sets.items, sets.starts[index])
+        else:
+            for slot in slots(sets, index):
+                prefetch(weights, sets.items[slot])
+                prefetch(prices, sets.items[slot])
 
 
 @kernel

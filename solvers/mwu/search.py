@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from solvers.mwu.covering import CoveringLP
 from solvers.precluster.admissible import degree_similar, is_admissible
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.runtime.bits import prefetch
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 from solvers.runtime.loops import appended, slots
 from solvers.runtime.randomness import below, uniform
@@ -118,6 +119,7 @@ def grow_cluster(
         _join(lp, node, size, work)
         for index in range(known, work.counts[CANDIDATES]):
             other = wide(work.listed[at(index)])
+            prefetch(lp.links.items, lp.links.starts[at(other)])
             work.status[at(other)] = (
                 LISTED if _is_free(lp, root, other, prices, similarity, work) else BARRED
             )

@@ -16,7 +16,7 @@ class Family(NamedTuple):
     gains: Floats
 
     def take(self, indices: Ints) -> "Family":
-        return Family(self.sets.take(indices), self.gains[indices])
+        return Family(_rows_at(self.sets, indices), self.gains[indices])
 
     @classmethod
     def stack(cls, *parts: "Family") -> "Family":
@@ -26,6 +26,20 @@ class Family(NamedTuple):
     @classmethod
     def empty(cls) -> "Family":
         return cls(Rows.from_lists([]), np.empty(0))
+
+
+@kernel
+def _rows_at(sets: Rows, indices: Ints) -> Rows:
+    """As `Rows.take`, which would hold up the other threads."""
+    starts = np.zeros(len(indices) + 1, np.int64)
+    for row, index in enumerate(indices):
+        starts[row + 1] = starts[row] + sets.starts[index + 1] - sets.starts[index]
+    items = np.empty(starts[-1], np.int32)
+    for row, index in enumerate(indices):
+        source, target = sets.items[sets.starts[index] :], items[starts[row] : starts[row + 1]]
+        for place in range(len(target)):
+            target[place] = source[place]
+    return Rows(starts, items)
 
 
 def distinct(sets: Rows) -> tuple[Ints, Ints]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.mwu.covering import prices_at
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family
 from solvers.runtime.arrays import Bools, Floats
@@ -29,15 +28,18 @@ def weight_rounds(cross: Floats, find_family: FamilyFinder, params: Parameters) 
     and falls while it covers more.
     """
     guess = float(cross.sum())
-    shares = cross / guess
+    shares, alone = cross / guess, 1.5 * cross
+    margins = np.array([0, 1]) / params.family_mass - 1  # of an atom, if uncovered and if covered
     for round_number in range(params.rounds):
-        family = find_family(guess * shares)
-        covered = prices_at(cross, guess * shares) == 0
+        weights = guess * shares
+        family = find_family(weights)
+        covered = weights >= alone
         covered[family.sets.items] = True
         step = params.step(round_number)
         yield Round(guess, shares, family, covered, step)
 
-        margins = covered / params.family_mass - 1
-        updated = shares * np.exp(-step * margins)
+        updated = np.exp(-step * margins).take(covered)
+        updated *= shares
         growth = float(updated.sum())
-        guess, shares = guess * growth, updated / growth
+        updated /= growth
+        guess, shares = guess * growth, updated

@@ -48,7 +48,7 @@ class Rows(NamedTuple):
 
     @classmethod
     def stack(cls, *parts: "Rows") -> "Rows":
-        sizes = np.concatenate([part.sizes for part in parts])
+        sizes = np.concatenate([part.starts[1:] - part.starts[:-1] for part in parts])
         return cls.from_sizes(sizes, np.concatenate([part.items for part in parts]))
 
     @property

@@ -53,9 +53,9 @@ class DefaultSearch:
         """A large graph first gets a cheap clustering. None if the time allows no more than that."""
         kind = WeightedSearch if problem.has_weights else Search
         if is_large(problem.links):
-            started = time.monotonic()
+            started = time.perf_counter()
             self._first = first_clustering(problem, self._deadline)
-            problem.pace = time.monotonic() - started
+            problem.pace = time.perf_counter() - started
             self._deadline = self._deadline.sparing(_BANDS_END * problem.pace)
             layers = None if problem.is_network else Layers.of(problem.links, self._deadline)
             if layers and layers.are_narrow and self._deadline.left > problem.pace:
