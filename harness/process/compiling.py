@@ -43,9 +43,8 @@ class Compiling(event.Listener):
         if not self.count:
             self._begin(writable_folder(happening.data["dispatcher"]) is not None)
         self.count += 1
-        if (
-            spent := self._spent + time.perf_counter() - self._since
-        ) > self._noted + _SECONDS_PER_NOTE:
+        spent = self._spent + time.perf_counter() - self._since
+        if spent > self._noted + _SECONDS_PER_NOTE:
             self._noted = spent
             note(f"compiling: {self.count} functions in {spent:.0f} s")
 

@@ -1,5 +1,6 @@
 """A large graph in breadth-first layers. No link skips a layer, so threads can share bands of them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -52,17 +53,12 @@ class Layers(NamedTuple):
         ahead = self.work[np.minimum(np.arange(len(self.work)) + BAND_LAYERS, len(self.work) - 1)]
         return bool((ahead - self.work).max() <= self.work[-1] / 2)
 
-    def bands(self, shift: float = 0.0, width: int = 1) -> Ints:
+    def bands(self, shift: float = 0.0) -> Ints:
         """The band of each position. The first band is narrower by this share."""
         cuts, last, share = [0], len(self.starts) - 1, 1 - shift
         while cuts[-1] < last:
-            enough = np.searchsorted(self.work, self.work[cuts[-1]] + share * width * BAND_WORK)
-            cuts.append(
-                min(
-                    last,
-                    max(int(enough), cuts[-1] + int(share * width * BAND_LAYERS), cuts[-1] + 1),
-                )
-            )
+            filled = int(np.searchsorted(self.work, self.work[cuts[-1]] + share * BAND_WORK))
+            cuts.append(min(last, max(filled, cuts[-1] + math.ceil(share * BAND_LAYERS))))
             share = 1
         return np.repeat(np.arange(len(cuts) - 1, dtype=np.int32), np.diff(self.starts[cuts]))
 

@@ -16,6 +16,7 @@ from solvers.runtime.randomness import new_stream
 from solvers.runtime.threads import spread
 
 _LINKS_PER_JOB = 2**17  # behind the roots that one thread searches from
+_MOST_JOBS = 64
 _STAGES, _SETS_FOR_STAGES = 4, 20_000
 _NO_ROOTS = np.empty(0, np.int64)
 
@@ -63,9 +64,8 @@ class QueueFinder:
         self._weights, self._prices = weights, prices_at(self._lp.cross, weights)
         self.refreshes[:], even, odd = 0, self._bands[::2], self._bands[1::2]
         spread(self._offer, self._bands)
-        if (
-            odd
-        ):  # The even bands take their better half first, so that neither side wins all borders.
+        if odd:
+            # The even bands take their better half first, so that neither side wins all borders.
             spread(partial(self._choose, self._floors(2)[0]), even)
             spread(partial(self._choose, 0.0), odd)
         elif len(even[0].queue.slacks) > _SETS_FOR_STAGES:
@@ -84,10 +84,8 @@ class QueueFinder:
 
     def _search(self, band: _Band, roots: Ints) -> None:
         """Under an infinite floor nothing is chosen, so these searches only read the prices."""
-        parts = np.array_split(
-            roots, min(band.links // _LINKS_PER_JOB, 64) + 1 if len(self._bands) == 1 else 1
-        )
-        jobs = [(part, new_stream(band.rng)) for part in parts]
+        count = min(band.links // _LINKS_PER_JOB + 1, _MOST_JOBS) if len(self._bands) == 1 else 1
+        jobs = [(part, new_stream(band.rng)) for part in np.array_split(roots, count)]
         found = spread(lambda job: self._drained(EMPTY, np.inf, *job), jobs)
         band.queue = band.queue.extended(found)
 

@@ -4,6 +4,7 @@ A pass cuts the graph into tiles: the clusters of one band each. Gains add up ov
 is searched as a graph of its own, which also fits a cache. The cuts shift from pass to pass.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -78,21 +79,16 @@ class BandedSearch(Search):
 
         def search(index: int) -> None:
             nodes, first = tiles.row(index), int(tiles.starts[index])
-            found = Scored(
-                numbers[leaders[old.labels[nodes]]] - first, np.zeros(len(nodes), np.int64)
-            )
-            found.gains[found.labels] = old.gains[old.labels[nodes]]
+            labels, gains = numbers[leaders[old.labels[nodes]]] - first, np.zeros(len(nodes), np.int64)
+            gains[labels] = old.gains[old.labels[nodes]]
             if len(nodes) and not deadline.passed:
-                share = planned.share(1 / -(-(tiles.height - index) // threads))
-                tile = self._kind(
-                    _induced(self.graph, nodes, numbers, first), rngs[index], self.recipe
-                )
-                tile.best = found
-                found = job(tile, share) if len(tile.graph.pulls) else found
-            new.labels[nodes], new.gains[first : first + len(nodes)] = (
-                found.labels + first,
-                found.gains,
-            )
+                share = planned.share(1 / math.ceil((tiles.height - index) / threads))
+                graph = _induced(self.graph, nodes, numbers, first)
+                tile = self._kind(graph, rngs[index], self.recipe)
+                tile.best = Scored(labels, gains)
+                tile.pace = self.pace * tile.sweep_work / self.sweep_work
+                labels, gains = job(tile, share) if len(graph.pulls) else tile.best
+            new.labels[nodes], new.gains[first : first + len(nodes)] = labels + first, gains
 
         spread(search, range(tiles.height), deadline)
         return new
@@ -101,12 +97,8 @@ class BandedSearch(Search):
         """The nodes of each tile, each node's place among all those, and each cluster's first node."""
         self._passes += 1
         bands = self._layers.bands(self._passes * _SHIFT % 1)
-        starts, numbers, leaders = (
-            np.zeros(bands[-1] + 3, np.int64),
-            np.empty_like(labels),
-            np.full_like(labels, -1),
-        )
-        nodes = np.empty_like(labels)
+        starts = np.zeros(bands[-1] + 3, np.int64)
+        nodes, numbers, leaders = np.full((3, len(labels)), -1, np.int32)
         _deal(self._layers, bands, labels, leaders, Rows(starts, nodes), numbers)
         return Rows(starts[:-1], nodes), numbers, leaders
 
