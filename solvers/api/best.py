@@ -30,7 +30,7 @@ _EXACT_LP_WORK = 3e10
 _MATRIX_SHARE = 4  # times the work of pricing by roots, where that has failed
 _PLAIN_PROOF_SHARE = 20  # times the search's work. Under weights a proof seldom ends a run early.
 _SETUP_WORK = 300  # of a proof under weights, for each link
-_LONGEST_STEP = 25  # of a proof, in passes
+_LONGEST_STEP = 40  # of a proof, in passes
 
 
 def cluster_auto(graph: Graph, request: Request) -> Clustering:

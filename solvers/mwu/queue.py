@@ -15,7 +15,7 @@ from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 from solvers.runtime.loops import appended, row_ahead, slots, with_room
 
 _DROPPED, _CHOSEN = 0.0, -np.inf  # as slacks
-_GROWTH = 4  # A refresh that loses at about this multiple of the old size is given up.
+_PATIENCE = 8  # A refresh that loses at twice the old size and this many more is given up.
 
 
 class Queue(NamedTuple):
@@ -110,7 +110,7 @@ def drain(
                 node = at(work.members[at(place)])
                 budget -= lp.links.starts[node + 1] - lp.links.starts[node]
             if not shrunk:
-                refreshing.limits[root] = _GROWTH * (starts[index + 1] - starts[index] + _GROWTH)
+                refreshing.limits[root] = 2 * (starts[index + 1] - starts[index]) + _PATIENCE
                 if refreshing.is_deferred:
                     continue
 

@@ -5,6 +5,7 @@ is searched as a graph of its own, which also fits a cache. The cuts shift from 
 """
 
 import math
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -35,9 +36,12 @@ class BandedSearch(Search):
     ) -> None:
         super().__init__(graph, rng, recipe)
         self._layers, self._kind, self._passes = layers, kind, 0
+        self._start_seconds = 0.0
 
     def start(self, deadline: Deadline) -> None:
+        started = time.perf_counter()
         self._improve(self._kind.started_alone, deadline)
+        self._start_seconds = time.perf_counter() - started
 
     def explore(self, episodes: int, deadline: Deadline) -> None:
         """A tile makes one chain of episodes, and has new borders for each."""
@@ -46,19 +50,14 @@ class BandedSearch(Search):
 
     def anneal(self, sweeps: int, deadline: Deadline) -> None:
         """One cooling, a stretch of it in each pass."""
-        hot, passes = self.heats[0], max(_FEWEST_PASSES, sweeps // _SWEEPS_PER_PASS)
-        if not self.recipe.annealing:
-            return
-        state, done, time_left = self.best, 0.0, deadline.left
-        while done < 1 and not deadline.passed:
-            until = done + 1 / passes
-            if deadline.is_set:  # Where passes take too long, there are fewer.
-                until = max(until, 1.3 * (1 - deadline.left / time_left))
-            until = 1.0 if until > 1 - 1e-9 else until
-            share = deadline.share(0.75 * (until - done) / (1 - done))
-            stretch = Cooling(hot, max(1, round(sweeps * (until - done))), done, until)
-            state, done = self._in_tiles(state, partial(_cooled, stretch), share, deadline), until
-        state = self._in_tiles(state, _settled, deadline, deadline)
+        passes = max(_FEWEST_PASSES, sweeps // _SWEEPS_PER_PASS)
+        if deadline.left < passes * self._start_seconds:  # Cutting tiles would take all the time.
+            passes = max(1, int(deadline.left / self._start_seconds))
+        state, hot = self.best, self.heats[0]
+        for number in range(passes if self.recipe.annealing else 0):
+            stretch = Cooling(hot, max(1, sweeps // passes), number / passes, (number + 1) / passes)
+            planned = deadline.share(1 / (passes - number + 0.5) if stretch.end < 1 else 0.95)
+            state = self._in_tiles(state, partial(_cooled, stretch), planned, deadline)
         self.best = self.crossed(self.best, state)
 
     def _improve(self, job: Job, deadline: Deadline) -> None:
@@ -79,7 +78,10 @@ class BandedSearch(Search):
 
         def search(index: int) -> None:
             nodes, first = tiles.row(index), int(tiles.starts[index])
-            labels, gains = numbers[leaders[old.labels[nodes]]] - first, np.zeros(len(nodes), np.int64)
+            labels, gains = (
+                numbers[leaders[old.labels[nodes]]] - first,
+                np.zeros(len(nodes), np.int64),
+            )
             gains[labels] = old.gains[old.labels[nodes]]
             if len(nodes) and not deadline.passed:
                 share = planned.share(1 / math.ceil((tiles.height - index) / threads))
@@ -104,11 +106,10 @@ class BandedSearch(Search):
 
 
 def _cooled(stretch: Cooling, tile: Search, deadline: Deadline) -> Scored:
-    return Scored.of(tile.graph, tile.cooled(tile.best.labels, stretch, tile.rngs[0], deadline))
-
-
-def _settled(tile: Search, deadline: Deadline) -> Scored:
-    return tile.settled(tile.best.labels, tile.rngs[0], deadline)
+    labels, rng = tile.best.labels, tile.rngs[0]
+    if stretch.end < 1:
+        return Scored.of(tile.graph, tile.cooled(labels, stretch, rng, deadline))
+    return tile.settled(tile.cooled(labels, stretch, rng, deadline.share(0.7)), rng, deadline)
 
 
 @kernel

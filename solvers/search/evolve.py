@@ -133,7 +133,10 @@ class Search:
             for found in filter(
                 None, spread(unless_late, range(len(self.rngs)), deadline, at_once)
             ):
-                self.best = self.combined(self.best, found, self.rngs[0], deadline)
+                if self.pace and deadline.passed:
+                    self.best = max(self.best, found, key=lambda each: each.gain)
+                else:
+                    self.best = self.combined(self.best, found, self.rngs[0], deadline)
 
     def episode(self, labels: Ints, rng: Generator, deadline: Deadline) -> Scored:
         restarts, kicks = self.recipe.restarts, self.recipe.kicks

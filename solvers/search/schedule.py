@@ -28,7 +28,7 @@ _LONGEST_ANNEAL = 20_000
 _CHILDREN_PER_NODE = 10  # Past this, fresh populations do better than a larger one.
 _FEWEST_EPISODES, _FEWEST_CHILDREN = 3, 8  # under weights
 _SWEEPS_PER_FIRMNESS = 24
-_BANDS_END, _CHAINS_END, _WORTH_SETUP = 0.5, 3, 100  # as multiples of the pace
+_BANDS_END, _CHAINS_END, _WORTH_SETUP = 0.5, 6, 100  # as multiples of the pace
 
 
 class DefaultSearch:
