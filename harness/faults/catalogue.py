@@ -116,13 +116,13 @@ FAULTS = {
         ),
         Fault(
             "the family's sets may overlap",
-            "mwu.queue:drain",
+            "mwu.queue:_take",
             "prices[at(work.members[at(place)])] = np.inf",
             "pass",
         ),
         Fault(
             "a root is refreshed again and again",
-            "mwu.queue:drain",
+            "mwu.queue:_is_due",
             "counts[root] > 0",
             "counts[root] > 99",
         ),

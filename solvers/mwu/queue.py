@@ -15,6 +15,7 @@ from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 from solvers.runtime.loops import appended, row_ahead, slots, with_room
 
 _DROPPED, _CHOSEN = 0.0, -np.inf  # as slacks
+_TOTAL, _HEIGHT, _SEARCHED, _BUDGET = range(4)
 _PATIENCE = 8  # A refresh that loses at twice the old size and this many more is given up.
 
 
@@ -68,53 +69,81 @@ def drain(
     The prices of a chosen set's nodes become infinite.
     """
     ((starts, items), gains), slacks, budget = queue
-    total, height, unsearched = len(gains), wide(0), len(roots)
-    heap = np.empty((total + len(roots) + 2, 2))
-    for index in range(total):
-        height = push(heap, height, slacks[index] - floor, index)
+    heap, state = np.empty((len(gains) + len(roots) + 2, 2)), np.zeros(4, np.int64)
+    state[_TOTAL], state[_BUDGET] = len(gains), budget
+    for index in range(len(gains)):
+        state[_HEIGHT] = push(heap, state[_HEIGHT], slacks[index] - floor, index)
+    while state[_HEIGHT] or state[_SEARCHED] < len(roots):
+        starts = with_room(starts, state[_TOTAL] + 2)
+        gains, slacks = with_room(gains, len(starts)), with_room(slacks, len(starts))
+        roomy = Queue(Family(Rows(starts, items), gains), slacks, budget)
+        count = _work_off(
+            lp,
+            weights,
+            prices,
+            roomy,
+            heap,
+            state,
+            floor,
+            roots,
+            by_sampling,
+            refreshing,
+            work,
+            stream,
+        )
+        items = appended(items, starts[state[_TOTAL]] - count, work.members, count)
+    total = state[_TOTAL]
+    offers = Family(Rows(starts[: total + 1], items[: starts[total]]), gains[:total])
+    return Queue(offers, slacks[:total], state[_BUDGET])
 
-    while unsearched or height:
-        count, shrunk = 0, False
-        if unsearched:
-            unsearched -= 1
-            root = roots[unsearched]
-            row_ahead(lp.links, roots[::-1], len(roots) - 1 - unsearched)
+
+@lean_kernel
+def _work_off(
+    lp: CoveringLP,
+    weights: Floats,
+    prices: Floats,
+    queue: Queue,
+    heap: Floats,
+    state: Ints,
+    floor: float,
+    roots: Ints,
+    by_sampling: Bools | None,
+    refreshing: Refreshing,
+    work: Workspace,
+    stream: Words,
+) -> int:
+    """Until it is done or the arrays are full. Then the newest set's members, whose number it
+    returns, are still in the workspace."""
+    sets, similarity = queue.offers.sets, refreshing.similarity
+    while state[_HEIGHT] or state[_SEARCHED] < len(roots):
+        total, count, shrunk = state[_TOTAL], 0, False
+        if state[_SEARCHED] < len(roots):
+            row_ahead(lp.links, roots, state[_SEARCHED])
+            root = roots[state[_SEARCHED]]
+            state[_SEARCHED] += 1
         else:
             index = int(heap[1, 1])
-            height, slacks[index] = pop(heap, height), _DROPPED
-            _fetch_next(heap, height, Rows(starts, items), weights, prices)
-            lost = weight = 0.0
-            for slot in slots(Rows(starts, items), index):
-                node = work.members[at(count)] = at(items[slot])
-                is_taken = prices[node] == np.inf
-                weight, lost = weight + weights[node], lost + is_taken * weights[node]
-                count += 1 - is_taken
-            if lost == 0:
-                slacks[index] = _CHOSEN
-                for place in range(count):
-                    prices[at(work.members[at(place)])] = np.inf
-                continue
-            root, old_root = wide(work.members[0]), items[starts[index]]
-            shrunk = lost <= refreshing.share * weight and root == old_root
-            least = 2
-            if (
-                by_sampling is not None
-            ):  # Such a search can drift from its root, which is then left.
+            state[_HEIGHT] = pop(heap, state[_HEIGHT])
+            _fetch_next(heap, state[_HEIGHT], sets, weights, prices)
+            count, lost = _take(queue, index, weights, prices, work)
+            root, old_root = wide(work.members[0]), sets.items[sets.starts[index]]
+            shrunk, least = lost <= refreshing.share and root == old_root, 2
+            if by_sampling is not None:  # Its search can drift from the root, which is then left.
                 least -= by_sampling[root] and not shrunk
-            if count < least or budget <= 0 or refreshing.bands[root] != refreshing.bands[old_root]:
+            if count < least or state[_BUDGET] <= 0:
                 continue
-            if not shrunk and refreshing.counts[root] > 0:
+            if not shrunk and not _is_due(refreshing, root, old_root):
                 continue
-            refreshing.counts[root] += not shrunk
-            for place in range(count):
-                node = at(work.members[at(place)])
-                budget -= lp.links.starts[node + 1] - lp.links.starts[node]
+            for node in work.members[:count]:
+                state[_BUDGET] -= lp.links.starts[at(node + 1)] - lp.links.starts[at(node)]
             if not shrunk:
-                refreshing.limits[root] = 2 * (starts[index + 1] - starts[index]) + _PATIENCE
+                refreshing.limits[root] = (
+                    2 * (sets.starts[index + 1] - sets.starts[index]) + _PATIENCE
+                )
                 if refreshing.is_deferred:
                     continue
 
-        similarity, most = refreshing.similarity, wide(refreshing.limits[root]) or len(prices)
+        most = wide(refreshing.limits[root]) or len(prices)
         refreshing.limits[root] *= shrunk
         if shrunk:
             gain = gain_of(lp, work.members[:count], work.marks)
@@ -124,15 +153,40 @@ def drain(
             count, gain = grow_cluster(lp, root, prices, similarity, most, work, stream)
         slack = _slack(work.members[:count], gain, weights, prices)
         if count > 1 and slack > 0:
-            starts, items = (
-                with_room(starts, total + 2),
-                appended(items, starts[total], work.members, count),
-            )
-            gains, slacks = with_room(gains, total + 1), with_room(slacks, total + 1)
-            starts[total + 1], gains[total], slacks[total] = starts[total] + count, gain, slack
-            height, total = push(heap, height, slack - floor, total), total + 1
-    offers = Family(Rows(starts[: total + 1], items[: starts[total]]), gains[:total])
-    return Queue(offers, slacks[:total], budget)
+            sets.starts[total + 1], state[_TOTAL] = sets.starts[total] + count, total + 1
+            queue.offers.gains[total], queue.slacks[total] = gain, slack
+            state[_HEIGHT] = push(heap, state[_HEIGHT], slack - floor, total)
+            if total + 3 > len(sets.starts) or sets.starts[total + 1] > len(sets.items):
+                return count
+            for place in range(count):
+                sets.items[sets.starts[total] + place] = work.members[place]
+    return 0
+
+
+@lean_kernel
+def _take(
+    queue: Queue, index: int, weights: Floats, prices: Floats, work: Workspace
+) -> tuple[int, float]:
+    """Choose the set if it is whole. Else count what is left, and the share of its weight lost."""
+    sets, count, lost, weight = queue.offers.sets, 0, 0.0, 0.0
+    for slot in slots(sets, index):
+        node = work.members[at(count)] = at(sets.items[slot])
+        is_taken = prices[node] == np.inf
+        weight, lost = weight + weights[node], lost + is_taken * weights[node]
+        count += 1 - is_taken
+    queue.slacks[index] = _DROPPED if lost else _CHOSEN
+    for place in range(0 if lost else count):
+        prices[at(work.members[at(place)])] = np.inf
+    return count if lost else 0, lost / weight
+
+
+@lean_kernel
+def _is_due(refreshing: Refreshing, root: int, old_root: int) -> bool:
+    """Whether to search from this root again; if so, that is counted."""
+    if refreshing.bands[root] != refreshing.bands[old_root] or refreshing.counts[root] > 0:
+        return False
+    refreshing.counts[root] += 1
+    return True
 
 
 @lean_kernel

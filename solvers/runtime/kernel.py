@@ -60,6 +60,7 @@ def kernel(function: Function) -> Function:
 def lean_kernel(function: Function) -> Function:
     """A kernel that creates and returns no array, so it can skip reference counting.
 
-    Counting references to each array of a named tuple costs more than a short call's own work.
+    Counting references to each array of a named tuple costs more than a short call's own work,
+    and far more where threads share the arrays.
     """
     return _compile(function, _nrt=False, forceinline=True)

@@ -109,7 +109,7 @@ def _draw_cluster(
     _place(graph, state, node, target)
 
 
-@kernel
+@lean_kernel
 def descend(graph: Weighted, state: State, order: Ints, passes: int) -> int:
     """Move nodes to their best cluster. After the first pass, only neighbours of moved ones."""
     moves = 0
