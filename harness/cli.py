@@ -359,7 +359,7 @@ def bench(
     raise typer.Exit(int(not run_suite(suite, data, out)))
 
 
-@app.command(epilog=_example("compile"))
+@app.command(epilog=_example("compile --workers 2"))
 def compile(workers: Workers = None) -> None:
     """Compile all kernels now, as when building an image."""
     start_numba_quickly()

@@ -49,15 +49,15 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)  # type: ignore[no-untyped-call]
 
 
-def enable_caching(dispatcher: Any) -> None:
-    function = dispatcher.py_func
+def cache_for(function: Any) -> FunctionCache:
     source, name = Path(function.__code__.co_filename), function.__qualname__
     function.__qualname__ = f"{name}.{_digest(source)}"  # Numba names the files after this.
     try:
-        dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
+        found = _Cache(function)  # type: ignore[no-untyped-call]
     finally:
         function.__qualname__ = name
-    _remove_outdated(Path(str(dispatcher.stats.cache_path)), source)
+    _remove_outdated(Path(found.cache_path), source)
+    return found
 
 
 def writable_folder(dispatcher: Any) -> Path | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numba.core import types
 from numba.core.registry import CPUDispatcher
 
-from solvers.runtime.cache import enable_caching
+from solvers.runtime.cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,6 +35,9 @@ class _Kernel(CPUDispatcher):
     So other kernels call a twin that has neither.
     """
 
+    def enable_caching(self) -> None:
+        self._cache = cache_for(self.py_func)
+
     @cached_property
     def _numba_type_(self) -> Any:
         options = self.targetoptions | {"no_cpython_wrapper": True}
@@ -48,7 +51,7 @@ def _compile(function: Function, **options: Any) -> Function:
     options["fastmath"] = {"reassoc", "nsz"}  # Lets sums be vectorised.
     dispatcher = _Kernel(function, targetoptions=options)
     with suppress(RuntimeError):  # Neither the install nor the user's cache folder is writable.
-        enable_caching(dispatcher)
+        dispatcher.enable_caching()
     return cast(Function, dispatcher)
 
 
