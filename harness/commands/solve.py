@@ -77,12 +77,10 @@ def _solved(
         started = compiling.clock()
         result = run_method(graph, method, replace(request, deadline=stop.within(limit)), certify)
         if stop.passed and compiling.count and compiling.clock() - started < _GRACE_SECONDS:
-            warm_up(
-                method, None, False, graph
-            )  # A signal while compiling still leaves a clustering.
-            result = run_method(
-                graph, method, replace(request, deadline=Deadline(_GRACE_SECONDS)), False
-            )
+            # A signal while compiling still leaves a clustering, and a bound if one is asked for.
+            warm_up(method, None, False, graph)
+            grace = replace(request, deadline=Deadline(_GRACE_SECONDS))
+            result = run_method(graph, method, grace, certify)
         return result, compiling.clock() - started
 
 
