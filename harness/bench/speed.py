@@ -76,8 +76,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"{large[0]['auto, s'] / large[0]['igraph, s']:.2f}×",
         f"Seed 0, solving alone. Generated graphs have mean degree {DEGREE}, and are named with their "
         "millions of edges. Leiden runs CPM at resolution 0.5 for two iterations, on one core; "
-        "clusterlp uses all unless stated. Runs on a million edges or fewer, and those that compare "
-        "threads, are the least of three. A pass is SciPy's product of the adjacency matrix "
+        "clusterlp uses all unless stated. Times without a limit are the least of three runs, but "
+        "Leiden runs once on 10 million edges. A pass is SciPy's product of the adjacency matrix "
         "and a vector. Memory is the peak of a fresh process that builds the graph and solves "
         "it, above that of an idle one. The serial share is the time in which one of two threads "
         f"worked alone, over the work of both. LP values are means of {_LP_SEEDS} seeds on up to "
@@ -122,10 +122,11 @@ def measure(data: Path | None, plot: Path) -> Findings:
 def _large_row(family: str, millions: int) -> Row:
     note(name := f"{family}, {millions}")
     graph = generated(family, millions)
-    peer, one_pass = igraph_leiden(graph), pass_seconds(graph)
+    peers = [igraph_leiden(graph) for _ in range(3 if millions < 10 else 1)]
+    peer, one_pass = min(peers, key=lambda each: each.seconds), pass_seconds(graph)
     row: Row = {"graph": name, "m": graph.m, "igraph's cost": peer.cost, "igraph, s": peer.seconds}
     for method in METHODS:
-        run = in_fresh_process(graph, method, 3 if millions == 1 else 1)
+        run = in_fresh_process(graph, method, 3)
         row |= {
             f"{method}'s cost": judged_cost(graph, run["labels"]),
             f"{method}, s": run["seconds"],

@@ -27,7 +27,7 @@ def _in_rounds(case: Case, sets: Rows, uses: Ints, capacity: int) -> Packing:
 def _conversion(convert: Callable[[Case, Rows, Ints, int], Packing], case: Case) -> Iterator[float]:
     """On random covers by the clusters of an optimum and by pairs of open atoms."""
     small, rng, nodes = case.small, case.rng, len(case.small.lp.sizes)
-    leaders = small.open_atoms.items[small.open_atoms.starts[:-1]]
+    leaders = small.open_atoms.firsts
     clusters = [each for each in Rows.from_labels(case.truth.labels[leaders]).each() if len(each)]
     for capacity in rng.integers(1, 9, 3 if nodes else 0).tolist():
         sets = Rows.from_lists([*clusters, *map(np.unique, rng.integers(nodes, size=(4, 2)))])

@@ -49,9 +49,8 @@ def certified_auto(graph: Graph, request: Request) -> Clustering:
         return result if (proven.lower_bound or 0) < (result.lower_bound or 0) else proven
     if result.lower_bound is not None:
         return result
-    if (
-        request.deadline.left > 2 * problem.wind_up
-    ):  # Too little for a proof, so the search gets it.
+    # The time left is too little for a proof, so the search gets it.
+    if request.deadline.left > 2 * problem.wind_up:
         result = min(result, _best_in_time(problem, request), key=lambda each: each.cost)
     return _with_bound(problem, result, None)
 

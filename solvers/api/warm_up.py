@@ -14,7 +14,6 @@ from solvers.bounds.tracks import Target, by_matrix_prices
 from solvers.model.graph import Graph
 from solvers.model.layers import Layers
 from solvers.model.problem import Problem
-from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
 from solvers.search.banded import BandedSearch
@@ -88,10 +87,9 @@ def _rng() -> Generator:
     return seeded(0, "warm-up")
 
 
-def _search(problem: Problem) -> Ints:
+def _search(problem: Problem) -> None:
     labels = DefaultSearch(problem, _rng(), Deadline()).labels
     problem.clustering(labels if problem.is_plain else pieces(problem.nodes, labels))
-    return labels
 
 
 def _cycle() -> Ledger:

@@ -30,7 +30,7 @@ class Point(NamedTuple):
 
     def blocks(self, n: int) -> Ints:
         """The connected parts of the support. No rounding joins vertices of different parts."""
-        leaders = self.sets.items[self.sets.starts[:-1]]
+        leaders = self.sets.firsts
         return component_labels(n, leaders[self.sets.owners], self.sets.items)
 
 

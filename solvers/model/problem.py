@@ -115,7 +115,7 @@ class Problem:
 
 def linked_vertices(together: Rows, n: int) -> Ints:
     """The sets that must-link groups join, numbered by their least vertex."""
-    leaders = together.items[together.starts[:-1]]
+    leaders = together.firsts
     return component_labels(n, leaders[together.owners], together.items)
 
 

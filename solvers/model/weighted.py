@@ -6,7 +6,9 @@ import numpy as np
 
 from solvers.model.graph import transpose
 from solvers.runtime.arrays import Bools, Ints, Rows
+from solvers.runtime.bits import prefetch
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
+from solvers.runtime.loops import UNCACHED, fetch_by_label, fetch_entries, row_ahead, slots
 
 
 class Weighted(NamedTuple):
@@ -51,9 +53,16 @@ class Weighted(NamedTuple):
 
     def contract(self, groups: Ints) -> "Weighted":
         """A node for each group. Groups are numbered from 0, without gaps, and hold no rivals."""
-        starts, items, pulls, sizes = _merge_links(self, groups.astype(np.int32, copy=False))
-        rivalries = merged_rivalries(self.rivalries, groups, len(sizes))
-        return Weighted(Rows(starts, items), pulls, sizes, self.penalty, rivalries, self.grain)
+        groups, count = groups.astype(np.int32, copy=False), int(groups.max(initial=-1)) + 1
+        starts, items = np.zeros(count + 1, np.int64), np.empty(len(self.pulls), np.int32)
+        merged = self._replace(
+            links=Rows(starts, items),
+            pulls=np.empty(len(items), np.int64),
+            sizes=np.zeros(count, np.int64),
+            rivalries=merged_rivalries(self.rivalries, groups, count),
+        )
+        filled = _merge_links(self, groups, _by_group(groups, count), merged, starts[1:].copy())
+        return merged._replace(links=Rows(starts, items[:filled]), pulls=merged.pulls[:filled])
 
     def with_links(self, kept: Bools) -> "Weighted":
         return self._replace(links=self.links.keep(kept), pulls=self.pulls[kept])
@@ -151,33 +160,40 @@ def share_a_group(rivalries: Rows, first: int, second: int) -> bool:
     return False
 
 
-@kernel
-def _merge_links(graph: Weighted, groups: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    n, count = len(groups), 0
-    for group in groups:
-        count = max(count, group + 1)
-    sizes, first, after = (
-        np.zeros(count, np.int64),
-        np.zeros(count, np.int64),
-        np.empty(n, np.int64),
-    )
-    for node in range(n - 1, -1, -1):  # Chains of members, counted from 1 so that 0 ends them.
-        after[node], first[groups[node]] = first[groups[node]], node + 1
-        sizes[groups[node]] += graph.sizes[node]
-    starts, slot_of = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
-    items, pulls = np.empty(len(graph.pulls), np.int32), np.empty(len(graph.pulls), np.int64)
-    filled = 0
-    for group in range(count):
-        node = first[group] - 1
-        while node >= 0:
-            for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
-                other = at(groups[at(graph.links.items[slot])])
-                if other != group:
-                    if slot_of[other] <= starts[group]:
-                        items[filled], pulls[filled] = other, 0
-                        filled += 1
-                        slot_of[other] = filled
-                    pulls[slot_of[other] - 1] += graph.pulls[slot]
-            node = after[node] - 1
+@lean_kernel
+def _merge_links(
+    graph: Weighted, groups: Ints, members: Ints, merged: Weighted, slot_of: Ints
+) -> int:
+    """Fill `merged`, given the nodes in the order of their groups. Returns its number of links."""
+    (starts, items), pulls, filled = merged.links, merged.pulls, 0
+    for place, node in enumerate(members):
+        prefetch(graph.pulls, row_ahead(graph.links, members, place))
+        if len(members) > max(UNCACHED, place + 4):
+            fetch_entries(graph.links, members[place + 4], groups)
+            fetch_by_label(graph.links, members[place + 2], groups, slot_of)
+        group = at(groups[node])
+        for slot in slots(graph.links, node):
+            other = at(groups[at(graph.links.items[slot])])
+            if other != group:
+                if slot_of[other] <= starts[group]:
+                    items[filled], pulls[filled] = other, 0
+                    filled += 1
+                    slot_of[other] = filled
+                pulls[slot_of[other] - 1] += graph.pulls[slot]
         starts[group + 1] = filled
-    return starts, items[:filled], pulls[:filled], sizes
+        merged.sizes[group] += graph.sizes[node]
+    return filled
+
+
+@kernel
+def _by_group(groups: Ints, count: int) -> Ints:
+    """A stable sort, by counting."""
+    starts, members = np.zeros(count + 1, np.int32), np.empty(len(groups), np.int32)
+    for group in groups:
+        starts[group + 1] += 1
+    for group in range(count):
+        starts[group + 1] += starts[group]
+    for node, group in enumerate(groups):
+        members[starts[group]] = node
+        starts[group] += 1
+    return members

@@ -36,7 +36,7 @@ def build_site(
     _, vertices, lp = reduce_to_covering(
         region.sketch, Preclustering(labels, members, cross[atoms], *candidates)
     )
-    leaders = vertices.items[vertices.starts[:-1]]
+    leaders = vertices.firsts
     return Site(
         lp, node_of[atoms[labels[leaders]]], root_chances(lp, params) * region.is_own[leaders]
     )

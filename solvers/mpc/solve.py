@@ -56,7 +56,7 @@ def prepare_in_rounds(graph: Sharded, params: Parameters, rng: Generator) -> Pre
     is_open = is_worth_opening(cross, atoms.sizes)
     settled, opened = atoms.take(np.flatnonzero(~is_open)), atoms.take(np.flatnonzero(is_open))
 
-    homes = homes[atoms.items[atoms.starts[:-1]]]  # An atom moves in with its first vertex.
+    homes = homes[atoms.firsts]  # An atom moves in with its first vertex.
     shared = [
         machines.share(each) for each in (atom_of, cross, np.cumsum(is_open, dtype=np.int32) - 1)
     ]

@@ -47,9 +47,7 @@ def reduce_to_covering(
     sizes = pre.atoms.sizes
     is_open = is_worth_opening(pre.cross, sizes) & ((sizes == 1) | (pre.candidates.sizes > 0))
     large, single = np.flatnonzero(is_open & (sizes > 1)), np.flatnonzero(is_open & (sizes == 1))
-    if (
-        len(single) and not is_ordered
-    ):  # Searches are much faster on nodes that are close in memory.
+    if len(single) and not is_ordered:  # Searches are much faster on nodes close in memory.
         single = single[
             np.argsort(local_tags(sketch.seen)[pre.atoms.firsts[single]], kind="stable")
         ]

@@ -18,7 +18,7 @@ from solvers.precluster.admissible import degree_similar, is_admissible
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.runtime.bits import prefetch
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
-from solvers.runtime.loops import appended, slots
+from solvers.runtime.loops import UNCACHED, appended, slots
 from solvers.runtime.randomness import below, uniform
 
 UNSEEN, SEEN, LISTED, MEMBER, BARRED = 0, 1, 3, 5, 9  # Each of the last three is SEEN and a bit.
@@ -104,6 +104,8 @@ def grow_cluster(
     """
     work.touched[0], work.counts[TOUCHED], work.counts[CANDIDATES] = root, 1, 0
     work.counts[SCANNED], size = 0, lp.sizes[root]
+    if len(prices) > UNCACHED:
+        _fetch_near(lp, root, prices, work)
     _mark_near(lp, root, similarity, work, True)
     gain = surplus = best_gain = best_surplus = 0.0
     node, count, best_count, explore = root, 0, 1, uniform(stream) < 0.5
@@ -125,9 +127,7 @@ def grow_cluster(
             )
         while True:
             node = _best_candidate(work, prices, size)
-            if (
-                explore and node >= 0
-            ):  # The first marginals are nearly all tied, so they say little.
+            if explore and node >= 0:  # The first marginals are nearly all tied.
                 node, explore = work.listed[below(stream, work.counts[CANDIDATES])], False
             if node < 0 or _is_candidate(lp, root, node, similarity, work):
                 break
@@ -147,6 +147,18 @@ def grow_cluster(
         work.status[at(other)], work.edges_in[at(other)] = UNSEEN, 0.0
     _mark_near(lp, root, similarity, work, False)
     return best_count, best_gain
+
+
+@lean_kernel
+def _fetch_near(lp: CoveringLP, root: int, prices: Floats, work: Workspace) -> None:
+    for slot in slots(lp.links, root):
+        other = lp.links.items[slot]
+        prefetch(lp.degrees, other)
+        prefetch(work.status, other)
+        prefetch(work.edges_in, other)
+        prefetch(prices, other)
+        prefetch(lp.guides, other)
+        prefetch(lp.links.starts, other)
 
 
 @lean_kernel

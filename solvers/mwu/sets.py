@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.runtime.arrays import Floats, Ints, Rows, Words
-from solvers.runtime.kernel import kernel
+from solvers.runtime.bits import prefetch
+from solvers.runtime.kernel import kernel, wide
 from solvers.runtime.randomness import scramble
 
 
@@ -59,19 +60,23 @@ def _fingerprints(sets: Rows) -> Words:
 
 @kernel
 def _first_occurrences(prints: Words) -> tuple[Ints, Ints]:
-    slots = 2 * len(prints) + 1
-    table = np.zeros(slots, np.int32)
+    mask = 1
+    while mask < 2 * len(prints):
+        mask += mask + 1
+    table = np.zeros(mask + 1, np.int32)
     firsts, numbers = np.empty(len(prints), np.int64), np.empty(len(prints), np.int64)
     count = 0
     for index in range(len(prints)):
-        slot = np.int64(prints[index] % np.uint64(slots))
-        while table[slot] and prints[firsts[table[slot] - 1]] != prints[index]:
-            slot = (slot + 1) % slots
-        if not table[slot]:
-            firsts[count] = index
+        prefetch(table, wide(prints[min(index + 16, len(prints) - 1)]) & mask)
+        prefetch(prints, table[wide(prints[min(index + 8, len(prints) - 1)]) & mask] - 1)
+        slot = wide(prints[index]) & mask
+        while table[slot] and prints[table[slot] - 1] != prints[index]:
+            slot = (slot + 1) & mask
+        if table[slot]:
+            numbers[index] = numbers[table[slot] - 1]
+        else:
+            table[slot], firsts[count], numbers[index] = index + 1, index, count
             count += 1
-            table[slot] = count
-        numbers[index] = table[slot] - 1
     return firsts[:count], numbers
 
 
@@ -105,10 +110,12 @@ class RecentSets:
     def __init__(self, rounds: int) -> None:
         self.family = Family.empty()
         self._rounds, self._ages = rounds, np.empty(0, np.int64)
+        self._prints = np.empty(0, np.uint64)
 
     def add(self, family: Family) -> None:
-        merged = Family.stack(family, self.family)
+        prints = np.concatenate([_fingerprints(family.sets), self._prints])
         ages = np.concatenate([np.zeros(len(family.gains), np.int64), self._ages + 1])
-        firsts = distinct(merged.sets)[0]
+        firsts = _first_occurrences(prints)[0]
         kept = firsts[ages[firsts] < self._rounds]
-        self.family, self._ages = merged.take(kept), ages[kept]
+        self.family = Family.stack(family, self.family).take(kept)
+        self._ages, self._prints = ages[kept], prints[kept]

@@ -4,9 +4,10 @@ import numpy as np
 
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.bits import prefetch
-from solvers.runtime.kernel import kernel, lean_kernel
+from solvers.runtime.kernel import at, kernel, lean_kernel
 
 _AHEAD = 6
+UNCACHED = 2**15  # With more nodes than this, reading their entries at random means waiting.
 
 
 @lean_kernel
@@ -23,6 +24,20 @@ def row_ahead(rows: Rows, order: Ints, index: int) -> int:
     prefetch(rows.items, start)
     prefetch(rows.items, start + 16)
     return start
+
+
+@lean_kernel
+def fetch_entries(rows: Rows, row: int, values: np.ndarray) -> None:
+    """Fetch the value of each item in the row."""
+    for slot in slots(rows, row):
+        prefetch(values, rows.items[slot])
+
+
+@lean_kernel
+def fetch_by_label(rows: Rows, row: int, labels: Ints, values: np.ndarray) -> None:
+    """Fetch the value of each item's label. The labels should have been fetched before."""
+    for slot in slots(rows, row):
+        prefetch(values, labels[at(rows.items[slot])])
 
 
 @kernel

@@ -8,22 +8,25 @@ from solvers.model.weighted import Weighted
 from solvers.runtime.arrays import Floats, Ints, Words
 from solvers.runtime.chains import Chains
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
+from solvers.runtime.loops import UNCACHED, fetch_by_label, fetch_entries
 from solvers.runtime.randomness import uniform
 from solvers.search.seats import is_barred, rise, sit
 
 _ODDS = 64  # A move that loses this many steps is never drawn.
 _STEPS = 8  # the most to a temperature
 _LONGEST_REST = 24
+_AHEAD = 4  # nodes
+# The pull is the visited node's. Side by side, the two are read from memory at once.
+_CLUSTER = np.dtype([("size", np.int64), ("pull", np.int64)], align=True)
 
 
 class State(NamedTuple):
     """A clustering that kernels change in place, and their scratch arrays."""
 
     labels: Ints
-    sizes: Ints  # of each cluster
+    clusters: np.ndarray  # of _CLUSTER
     spare: Ints  # a stack of unused labels; entry 0 is its height
     rest: Ints  # the sweeps that each node may skip, or for descent 1 if it needs no visit
-    pull_to: Ints  # from the visited node to each cluster
     near: Ints  # the clusters that it has links to
     gains: Ints  # of joining each of those
     seats: Chains
@@ -34,10 +37,9 @@ class State(NamedTuple):
         n = graph.n
         state = cls(
             labels=labels.astype(np.int32),
-            sizes=np.zeros(n, np.int64),
+            clusters=np.zeros(n, _CLUSTER),
             spare=np.zeros(n + 1, np.int32),
             rest=np.zeros(n, np.int8),
-            pull_to=np.zeros(n, np.int64),
             near=np.empty(n + 1, np.int32),
             gains=np.empty(n + 1, np.int64),
             seats=Chains.for_entries(len(graph.rivalries.items)),
@@ -49,9 +51,9 @@ class State(NamedTuple):
 @kernel
 def _move_in(graph: Weighted, state: State) -> None:
     for node in range(len(state.labels)):
-        state.sizes[state.labels[node]] += graph.sizes[node]
+        state.clusters[state.labels[node]]["size"] += graph.sizes[node]
     for label in range(len(state.labels)):
-        if state.sizes[label] == 0:
+        if state.clusters[label]["size"] == 0:
             state.spare[0] += 1
             state.spare[state.spare[0]] = label
     for node in range(len(state.labels) if len(graph.rivalries.items) else 0):
@@ -59,7 +61,7 @@ def _move_in(graph: Weighted, state: State) -> None:
         has_rival = is_barred(graph.rivalries, state.seats, node, home)
         sit(graph.rivalries, state.seats, node, home)
         if has_rival:
-            state.sizes[home] -= graph.sizes[node]
+            state.clusters[home]["size"] -= graph.sizes[node]
             _place(graph, state, node, -1)
 
 
@@ -78,6 +80,8 @@ def sweep(graph: Weighted, state: State, temperatures: Floats, stream: Words) ->
         for loss in range(1, _ODDS):
             odds[loss] = odds[loss - 1] * factor
         for node in range(len(state.labels)):
+            if len(state.labels) > max(UNCACHED, node + 2 * _AHEAD):
+                _fetch(graph, state, node + 2 * _AHEAD, node + _AHEAD)
             if state.rest[node] > 0:
                 state.rest[node] -= 1
             else:
@@ -104,7 +108,7 @@ def _draw_cluster(
             break
         target = state.near[at(index)]
         position -= odds[at(state.gains[at(index)])]
-    if stay == best and (target == home or (target < 0 and state.sizes[home] == 0)):
+    if stay == best and (target == home or (target < 0 and state.clusters[home]["size"] == 0)):
         state.rest[node] = int(min(_LONGEST_REST, 0.02 / (total - 1 + 1e-9)))
     _place(graph, state, node, target)
 
@@ -115,7 +119,9 @@ def descend(graph: Weighted, state: State, order: Ints, passes: int) -> int:
     moves = 0
     for _ in range(passes):
         before = moves
-        for node in order:
+        for place, node in enumerate(order):
+            if len(order) > max(UNCACHED, place + 2 * _AHEAD):
+                _fetch(graph, state, order[place + 2 * _AHEAD], order[place + _AHEAD])
             if state.rest[node]:
                 continue
             state.rest[node] = 1
@@ -139,6 +145,14 @@ def descend(graph: Weighted, state: State, order: Ints, passes: int) -> int:
 
 
 @lean_kernel
+def _fetch(graph: Weighted, state: State, later: int, sooner: int) -> None:
+    if not state.rest[later]:
+        fetch_entries(graph.links, later, state.labels)
+    if not state.rest[sooner]:
+        fetch_by_label(graph.links, sooner, state.labels, state.clusters)
+
+
+@lean_kernel
 def _options(graph: Weighted, state: State, node: int) -> tuple[int, int]:
     """Take the node's size out of its cluster, and list the clusters that pull it and admit it.
 
@@ -148,15 +162,18 @@ def _options(graph: Weighted, state: State, node: int) -> tuple[int, int]:
     for slot in range(np.uint64(graph.links.starts[node]), np.uint64(graph.links.starts[node + 1])):
         cluster = at(state.labels[at(graph.links.items[slot])])
         state.near[at(linked)] = cluster
-        linked += state.pull_to[cluster] == 0  # Pulls that cancel list a cluster twice.
-        state.pull_to[cluster] += graph.pulls[slot]
+        linked += state.clusters[cluster]["pull"] == 0  # Pulls that cancel list a cluster twice.
+        state.clusters[cluster]["pull"] += graph.pulls[slot]
     home, push = at(state.labels[node]), graph.penalty * graph.sizes[node]
-    state.sizes[home] -= graph.sizes[node]
-    stay, count = state.pull_to[home] - push * state.sizes[home], 0
+    state.clusters[home]["size"] -= graph.sizes[node]
+    stay, count = state.clusters[home]["pull"] - push * state.clusters[home]["size"], 0
     for index in range(linked):
         cluster = at(state.near[at(index)])
-        pull, state.pull_to[cluster] = state.pull_to[cluster], 0
-        state.near[at(count)], state.gains[at(count)] = cluster, pull - push * state.sizes[cluster]
+        pull, state.clusters[cluster]["pull"] = state.clusters[cluster]["pull"], 0
+        state.near[at(count)], state.gains[at(count)] = (
+            cluster,
+            pull - push * state.clusters[cluster]["size"],
+        )
         count += pull > 0
     if len(graph.rivalries.items):
         linked, count = count, 0
@@ -170,14 +187,14 @@ def _options(graph: Weighted, state: State, node: int) -> tuple[int, int]:
 def _place(graph: Weighted, state: State, node: int, target: int) -> None:
     """Put a node whose size has left its cluster into `target`, or for -1 alone."""
     home = state.labels[node]
-    if state.sizes[home] == 0 and target != home:
+    if state.clusters[home]["size"] == 0 and target != home:
         state.spare[0] += 1
         state.spare[state.spare[0]] = home
     if target < 0:
         target = state.spare[state.spare[0]]
         state.spare[0] -= 1
     state.labels[node] = target
-    state.sizes[target] += graph.sizes[node]
+    state.clusters[target]["size"] += graph.sizes[node]
     if len(graph.rivalries.items) and target != home:
         rise(graph.rivalries, state.seats, node)
         sit(graph.rivalries, state.seats, node, target)

@@ -108,7 +108,7 @@ class PairLP:
         """Of stars alone. Each centre pays for its stars, and each end for half of what is left."""
         pairs, members = self._pairs.used, self._cuts.used.members
         (weights, left), doubled = self._weights_and_leftovers(), np.zeros(self.graph.n, np.int64)
-        np.add.at(doubled, members.items[members.starts[:-1]], 2 * weights)
+        np.add.at(doubled, members.firsts, 2 * weights)
         unpaid = np.flatnonzero((left > 0) & (pairs.ends[:, 0] != pairs.ends[:, 1]))
         np.add.at(doubled, pairs.ends[unpaid].ravel(), np.repeat(left[unpaid], 2))
         return (doubled + 1) // 2

@@ -106,5 +106,5 @@ def best_packing(adjacency: Rows, sets: Rows, deadline: Deadline) -> IntegerAnsw
     if not run_until(model, deadline) or not (solution := model.getSolution()).value_valid:
         return IntegerAnswer(None, False)
     chosen, labels = sets.take(np.flatnonzero(np.array(solution.col_value) > 0.5)), np.arange(n)
-    labels[chosen.items] = chosen.items[chosen.starts[:-1]][chosen.owners]
+    labels[chosen.items] = chosen.firsts[chosen.owners]
     return IntegerAnswer(labels, model.getModelStatus().name == "kOptimal")
