@@ -233,6 +233,10 @@ def solve(
     shards: Annotated[
         int | None, Option(metavar="K", min=1, help="For mpc: parts of the graph.")
     ] = None,
+    machine_words: Annotated[
+        int | None,
+        Option(metavar="N", min=1, help="For mpc: the most that one part's task may hold."),
+    ] = None,
 ) -> None:
     """Cluster a graph."""
     reading = _reading(locals())
@@ -250,6 +254,7 @@ def solve(
         workers,
         scheduler,
         shards,
+        machine_words,
     )
     outputs = Outputs(output, annotate, review, certificate, plot, as_json)
     if threads:  # pyarrow sizes its own pool by this, once it is imported.

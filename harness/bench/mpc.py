@@ -1,11 +1,13 @@
 """Rounds, words and speed-up of the parallel algorithm."""
 
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from harness.bench.tools import Findings, Reference, Row, Target, pace_track, timed
+from harness.bench.tools import Findings, Row, Target, pace_track, timed
 from harness.process.console import note
 from harness.process.workers import dask_client
 from instances.families import generate
@@ -16,16 +18,29 @@ from solvers.api import parallel
 from solvers.api.methods import warm_up
 from solvers.api.request import Request
 from solvers.model.results import usage_of
-from solvers.mpc.machines import Machines
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 SHARDS = 16
-_QUALITY_GRAPHS = "heur167", "heur173"
+_REAL_GRAPHS = "heur167", "heur173", "heur179", "heur185"
+_DENSE_GRAPHS = (400, 0.6), (60, 0.8)
+_TASK, _TOTAL, _QUALITY = "largest task, in shares", "total words / graph", "lp_objective / mwu's"
 
 
 def measure(data: Path | None, plot: Path) -> Findings:
-    quality = [
-        _quality_row(each) for each in pace_track(data, "heur") if each.name in _QUALITY_GRAPHS
-    ]
+    named = {e.name: e.read() for e in pace_track(data, "heur") if e.name in _REAL_GRAPHS}
+    if len(named) < len(_REAL_GRAPHS):
+        raise ValueError(f"this suite needs {', '.join(_REAL_GRAPHS)} in the folder heur of --data")
+    drawn = {
+        f"G({n}, {p})": Graph.from_edges(*generate("gnp", n, 0, p=p)) for n, p in _DENSE_GRAPHS
+    }
+    warm_up("mpc", None, False)
+    with dask_client(2, None) as client:
+        real, dense = (
+            [_quality_row(*each, shards, client) for each in graphs.items() for shards in (16, 64)]
+            for graphs in (named, drawn)
+        )
     note("rounds")
     growth = [_growth_row(n) for n in (1_000, 10_000, 100_000)]
     with TemporaryDirectory() as folder:
@@ -36,33 +51,35 @@ def measure(data: Path | None, plot: Path) -> Findings:
             )
         one, two = (_cluster_row(Path(folder), workers) for workers in (1, 2))
     speed_up = one["seconds"] / two["seconds"]
+
+    def most(rows: list[Row], column: str) -> float:
+        return float(max(row[column] for row in rows))
+
     return Findings(
-        f"{two['m']:,} edges take {two['rounds']} rounds; the largest task holds "
-        f"{two['largest task / graph']:.0%} of the graph, and two workers are {speed_up:.2f}× "
+        f"On real graphs the largest task holds {most(real, _TASK):.1f} fair shares of the graph; "
+        f"{two['m']:,} edges take {two['rounds']:,} rounds, and two workers are {speed_up:.2f}× "
         "as fast as one",
-        f"ε = 0.1, seed 0, {SHARDS} shards. The graph's size is 2m + n words. The generated graphs are "
-        "planted, with noise 0.2 and clusters of 20 (rounds) or 100 (on Dask, read from a "
+        f"ε = 0.1, seed 0, and {SHARDS} shards unless stated. The graph's size is 2m + n words, and a "
+        "share is that over the shards. Real and dense graphs run on two workers. The other graphs are "
+        "planted, with noise 0.2 and clusters of 20 (rounds, in one process) or 100 (read from a "
         "folder of parts; the time includes reading). The driver and the scheduler share the "
         "two cores with the workers.",
         [
-            Target(
-                "worst lp_objective / mwu's",
-                max(row["lp_objective / mwu's"] for row in quality),
-                "≤",
-                1.02,
-            ),
+            Target("real graphs: largest task, in shares", most(real, _TASK), "≤", 8),
+            Target(f"worst {_TOTAL}", most(real + dense, _TOTAL), "≤", 10),
+            Target(f"worst {_QUALITY}", most(real + dense, _QUALITY), "≤", 1.02),
             Target(
                 "rounds for 100× the vertices", growth[-1]["rounds"] / growth[0]["rounds"], "≤", 1.5
             ),
             Target("edges on Dask", two["m"], "≥", 10**7),
-            Target("largest task / graph", two["largest task / graph"], "≤", 0.25),
+            Target("there, largest task / graph", two[_TASK] / SHARDS, "≤", 0.25),
             Target("speed-up of two workers", speed_up, "≥", 1.5),
         ],
-        {"Quality": quality, "Rounds": growth, "On Dask": [one, two]},
+        {"Real graphs": real, "Dense graphs": dense, "Rounds": growth, "Workers": [one, two]},
     )
 
 
-def _counts(n: int, m: int, result: Clustering) -> Row:
+def _counts(n: int, m: int, result: Clustering, shards: int = SHARDS) -> Row:
     usage, words = usage_of(result), 2 * m + n
     assert usage
     return {
@@ -70,20 +87,17 @@ def _counts(n: int, m: int, result: Clustering) -> Row:
         "m": m,
         "cost": result.cost,
         "rounds": usage.rounds,
-        "largest task / graph": usage.machine_words / words,
-        "total words / graph": usage.total_words / words,
+        _TASK: usage.machine_words * shards / words,
+        _TOTAL: usage.total_words / words,
     }
 
 
-def _quality_row(reference: Reference) -> Row:
-    graph = reference.read()
-    result = cluster(graph, "mpc", shards=SHARDS)
+def _quality_row(name: str, graph: Graph, shards: int, client: "Client") -> Row:
+    note(f"{name}, {shards} shards")
+    result = cluster(graph, "mpc", client=client, shards=shards)
     ratio = (result.lp_objective or 0) / solve_lp(graph, "mwu").objective
-    return {
-        "graph": reference.name,
-        **_counts(graph.n, graph.m, result),
-        "lp_objective / mwu's": ratio,
-    }
+    counts = _counts(graph.n, graph.m, result, shards)
+    return {"graph": name, "shards": shards, **counts, _QUALITY: ratio}
 
 
 def _growth_row(n: int) -> Row:
@@ -95,6 +109,7 @@ def _cluster_row(folder: Path, workers: int) -> Row:
     note(f"{workers} worker(s)")
     with dask_client(workers, None) as client:
         client.run(warm_up, "mpc", None, False)
-        (graph, *_), reading = timed(read_sharded, Machines(client), folder, ReadOptions(), SHARDS)
-        result, solving = timed(parallel.cluster, graph, Request.of(0.1, 0))
+        request = replace(Request.of(0.1, 0), client=client, shards=SHARDS)
+        (graph, *_), reading = timed(read_sharded, folder, ReadOptions(), parallel.plan_of(request))
+        result, solving = timed(parallel.cluster, graph, request)
     return {"workers": workers, **_counts(graph.n, graph.m, result), "seconds": reading + solving}

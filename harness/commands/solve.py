@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from harness.commands.files import open_unread, open_whole
 from harness.commands.outputs import Outputs
@@ -19,14 +18,11 @@ from instances.read.options import ReadOptions
 from instances.read.parts import read_sharded
 from solvers import Clustering, Graph
 from solvers.api.methods import METHODS, check_method, run_method, stages_of, warm_up
+from solvers.api.parallel import plan_of
 from solvers.api.request import Request, check_choice
 from solvers.model.queries import StoredQueries
-from solvers.mpc.machines import Machines
 from solvers.mpc.shards import Sharded
 from solvers.runtime.deadline import Deadline
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 Opened = Graph | StoredQueries | Sharded
 _GRACE_SECONDS = 0.5
@@ -43,6 +39,7 @@ class Solving:
     workers: int | None = None
     scheduler: str | None = None
     shards: int | None = None
+    machine_words: int | None = None
 
 
 def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs) -> None:
@@ -51,15 +48,20 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
     request = Request.of(solving.epsilon, solving.seed, solving.time_limit, solving.rounding)
     outputs.check(source, reading)
     is_parallel = solving.method == "mpc"
-    if not is_parallel and (solving.workers or solving.scheduler or solving.shards):
-        raise ValueError("--workers, --scheduler and --shards are for --method mpc")
+    cluster = solving.workers, solving.scheduler, solving.shards, solving.machine_words
+    if not is_parallel and any(cluster):
+        raise ValueError(
+            "--workers, --scheduler, --shards and --machine-words are for --method mpc"
+        )
     with (
         dask_client(solving.workers, solving.scheduler) if is_parallel else nullcontext() as client
     ):
-        graph, columns, loaded = _open(source, reading, solving, outputs, client)
+        request = replace(
+            request, client=client, shards=solving.shards, machine_words=solving.machine_words
+        )
+        graph, columns, loaded = _open(source, reading, solving, outputs, request)
         outputs.check_sizes(graph.names, loaded)
         with _stopped_by_signals() as stop:
-            request = replace(request, client=client, shards=solving.shards)
             result, seconds = _solved(graph, solving, request, stop)
             run = solving.method, solving.seed, seconds
             outputs.write(Summary(result, graph, columns, reading.framing, *run), loaded)
@@ -85,18 +87,18 @@ def _solved(
 
 
 def _open(
-    source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs, client: "Client | None"
+    source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs, request: Request
 ) -> tuple[Opened, tuple[str, ...], Loaded | None]:
     """The graph, whole only where the method or an output needs that, and the columns used."""
     needs_whole = solving.certify or outputs.need_whole_graph
     if is_mapped(source):
         if solving.method == "sublinear" and not needs_whole:
             return open_unread(source, reading), (), None
-    elif client and not needs_whole and (source.is_file() or source.is_dir()):
-        shards = read_sharded(Machines(client), source, reading, solving.shards)
+    elif request.client and not needs_whole and (source.is_file() or source.is_dir()):
+        shards = read_sharded(source, reading, plan_of(request))
         warn(shards.warnings)
         return shards.graph, shards.columns, None
-    if client:
+    if request.client:
         note("this input or output needs the whole graph in this process")
     loaded = open_whole(source, reading)
     return loaded.graph, loaded.columns, loaded

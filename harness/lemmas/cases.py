@@ -14,8 +14,7 @@ from solvers import Graph
 from solvers.model.graph import adjacency_of
 from solvers.model.queries import CountedQueries, as_queries
 from solvers.model.sketch import Sketch
-from solvers.mpc.machines import Machines
-from solvers.mpc.shards import Sharded
+from solvers.mpc.shards import Plan, Sharded
 from solvers.mwu.covering import reduce_to_covering
 from solvers.mwu.parameters import Parameters
 from solvers.precluster.admissible import admissible_neighbours
@@ -135,7 +134,7 @@ class Case:
         )
 
     def sharded(self, instance: Preclustered) -> Sharded:
-        return Sharded.from_graph(Machines(), instance.graph, None)
+        return Sharded.from_graph(instance.graph, Plan(2))
 
     def _flipped(self, flips: int, family: str, n: int, **parameters: float) -> Preclustered:
         graph = Graph.from_edges(*generate(family, n, self.seed, **parameters))

@@ -6,25 +6,35 @@ from functools import partial
 import numpy as np
 
 from harness.lemmas.cases import Case, Lemma
-from solvers.mpc.machines import Machines
-from solvers.mpc.repair import trim_in_parallel
+from solvers.model.point import Point
+from solvers.mpc.repair import gathered_point, trim_in_parallel
+from solvers.mpc.tally import Used
 from solvers.mwu.family import QueueFinder
-from solvers.mwu.repair import Packing, as_point, trim_to_partition
+from solvers.mwu.repair import as_point, trim_to_partition
 from solvers.mwu.sets import Family
 from solvers.mwu.solve import average_rounds
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.deadline import Deadline
 
 
-def _in_sequence(case: Case, sets: Rows, uses: Ints, capacity: int) -> Packing:
-    return trim_to_partition(case.small.lp, Family(sets, np.zeros(sets.height)), uses, [capacity])
+def _in_sequence(case: Case, sets: Rows, uses: Ints, capacities: list[int]) -> Point:
+    small = case.small
+    packing = trim_to_partition(small.lp, Family(sets, np.zeros(sets.height)), uses, capacities)
+    return as_point(packing, small.settled, small.open_atoms)
 
 
-def _in_rounds(case: Case, sets: Rows, uses: Ints, capacity: int) -> Packing:
-    return trim_in_parallel(Machines(), 3, sets, uses, len(case.small.lp.sizes), capacity)
+def _in_rounds(case: Case, sets: Rows, uses: Ints, capacities: list[int]) -> Point:
+    small, graph = case.small, case.sharded(case.small)
+    named = Rows(sets.starts, small.open_atoms.firsts[sets.items])
+    shares = np.array_split(np.arange(sets.height), graph.machines.count)
+    used = graph.machines.deal([Used(named.take(share), uses[share]) for share in shares])
+    leaders = graph.deal(small.pre.atoms.firsts[small.pre.labels])
+    return gathered_point(graph, trim_in_parallel(graph, leaders, used, capacities)[0])
 
 
-def _conversion(convert: Callable[[Case, Rows, Ints, int], Packing], case: Case) -> Iterator[float]:
+def _conversion(
+    convert: Callable[[Case, Rows, Ints, list[int]], Point], case: Case
+) -> Iterator[float]:
     """On random covers by the clusters of an optimum and by pairs of open atoms."""
     small, rng, nodes = case.small, case.rng, len(case.small.lp.sizes)
     leaders = small.open_atoms.firsts
@@ -34,7 +44,7 @@ def _conversion(convert: Callable[[Case, Rows, Ints, int], Packing], case: Case)
         uses = np.append(np.full(len(clusters), capacity), rng.integers(1, capacity + 1, 4))
         kept = np.arange(sets.height) if rng.random() < 0.5 else rng.permutation(sets.height)
         sets, uses = sets.take(kept), uses[kept]
-        point = as_point(convert(case, sets, uses, capacity), small.settled, small.open_atoms)
+        point = convert(case, sets, uses, [capacity])
         before = small.covers(small.members(sets.expand(small.open_atoms))) @ uses / capacity
         before += small.covers(small.members(small.settled)).sum()
         members = small.members(point.sets)

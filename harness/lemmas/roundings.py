@@ -13,7 +13,9 @@ from harness.verify.points import judged, random_point
 from solvers import Graph
 from solvers.model.point import Point
 from solvers.model.queries import CountedQueries, as_queries
-from solvers.mpc.rounding import draw_in_rounds
+from solvers.model.results import renumber
+from solvers.mpc.best import best_in_rounds
+from solvers.mpc.rounding import Support, dealt_point, draw_in_rounds
 from solvers.rounding.mixture import best_of, draw, draw_mixture
 from solvers.rounding.rules import RULES, Rule
 from solvers.runtime.arrays import Ints, Rows
@@ -70,8 +72,11 @@ def _follows_law(draws: Draws, rule: str, share: float, case: Case) -> Iterator[
 def _best_draw(case: Case) -> Iterator[float]:
     small, point = case.small, _point(case)
     draws = draw_mixture(small.lists, point, case.params.roundings, case.rng)
-    for cost_shares in (small.sketch.cost_shares, case.sharded(small).cost_shares):
-        best = best_of(draws, point, cost_shares)
+    graph = case.sharded(small)
+    support = Support.of(graph, dealt_point(graph, point))
+    leaders = (Rows.from_labels(each).firsts[each] for each in map(renumber, draws))
+    in_rounds = graph.gather(best_in_rounds(graph, support, map(graph.deal, leaders)))
+    for best in (best_of(draws, point, small.sketch.cost_shares), in_rounds):
         *costs, chosen = disagreements(small.graph.edges, np.vstack([draws, best]))
         yield min(costs) - chosen
 

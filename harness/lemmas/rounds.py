@@ -8,14 +8,15 @@ import numpy as np
 
 from harness.judge.definitions import Array
 from harness.lemmas.cases import Case, Lemma, Preclustered
+from harness.lemmas.gathered import Gathered
 from harness.lemmas.structure import tightness
-from solvers.mpc.solve import prepare_in_rounds
 from solvers.mwu.family import QueueFinder
 from solvers.mwu.sets import Family
 from solvers.mwu.weights import FamilyFinder, Round, weight_rounds
 from solvers.runtime.arrays import Floats, Ints, Rows
 
 GAMMA = 0.05
+_MOST_ROUNDS = 13
 
 
 class Play:
@@ -28,12 +29,13 @@ class Play:
         atoms: Rows,
         cross: Floats,
         finder: FamilyFinder,
+        rounds: Iterator[Round],
         observe: Callable[[], float],
     ) -> None:
         self.instance, self.atom_of, self.atoms = instance, atom_of, atoms
         self.cross, self.finder, self.observed = cross, finder, [observe()]
         self.rounds: list[Round] = []
-        for played in weight_rounds(cross, finder, instance.params) if len(cross) else ():
+        for played in rounds if len(cross) else ():
             self.rounds.append(played)
             self.observed.append(observe())
         self.averaged = self.rounds[-instance.params.averaged_rounds :]
@@ -61,7 +63,8 @@ def by_queue(case: Case) -> list[Play]:
     def play(each: Preclustered) -> Play:
         finder = QueueFinder(each.lp, case.params, case.rng)
         parts = each.pre.labels, each.open_atoms, each.lp.cross
-        return Play(each, *parts, finder, lambda: finder.refreshes.max(initial=0))
+        rounds = weight_rounds(each.lp.cross, finder, each.params)
+        return Play(each, *parts, finder, rounds, lambda: finder.refreshes.max(initial=0))
 
     return [play(case.small), play(case.cliques), play(case.hubs)]
 
@@ -69,9 +72,9 @@ def by_queue(case: Case) -> list[Play]:
 @lru_cache(maxsize=1)
 def by_marks(case: Case) -> list[Play]:
     def play(each: Preclustered) -> Play:
-        graph = case.sharded(each)
-        atom_of, _, atoms, cross, finder = prepare_in_rounds(graph, case.params, case.rng)
-        return Play(each, atom_of, atoms, cross, finder, lambda: graph.machines.usage.rounds)
+        seen = Gathered(case.sharded(each), case.params, case.rng)
+        parts = seen.atom_of, seen.atoms, seen.cross
+        return Play(each, *parts, seen.family_at, seen.rounds(), seen.rounds_played)
 
     return [play(case.small), play(case.cliques)]
 
@@ -116,8 +119,8 @@ def _guess_settles(plays: Plays, case: Case) -> Iterator[float]:
         yield 1 + 2 * GAMMA - np.mean([played.guess for played in play.averaged]) / best
 
 
-def _update_rule(case: Case) -> Iterator[float]:
-    for play in by_queue(case):
+def _update_rule(plays: Plays, case: Case) -> Iterator[float]:
+    for play in plays(case):
         for played, following in pairwise(play.rounds):
             weights = played.guess * played.shares
             margins = play.covered(played.family, weights) / case.params.family_mass - 1
@@ -143,7 +146,7 @@ def _few_refreshes(case: Case) -> Iterator[float]:
 
 
 def _few_rounds(case: Case) -> Iterator[float]:
-    return (3.0 - spent for play in by_marks(case) for spent in np.diff(play.observed))
+    return (_MOST_ROUNDS - spent for play in by_marks(case) for spent in np.diff(play.observed))
 
 
 def _parallel_atoms(case: Case) -> Iterator[float]:
@@ -164,10 +167,11 @@ def _of_a_finder(name: str, plays: Plays) -> list[Lemma]:
     return [Lemma(f"{name}: {text}", partial(slacks, plays)) for text, slacks in statements.items()]
 
 
+_UPDATE = "weight R p_v is multiplied by exp(−step × margin)"
 LEMMAS = [
     *_of_a_finder("Queue", by_queue),
     Lemma("Queue: a root's cluster is refreshed at most once in a round", _few_refreshes),
-    Lemma("Each weight R p_v is multiplied by exp(−step × margin)", _update_rule),
+    Lemma(f"Each {_UPDATE}", partial(_update_rule, by_queue)),
     Lemma("p_v stays between 1/4 and 2 times d_cross(v)/d_cross(V)", _range_of_shares),
     Lemma(
         "Atoms covered at most 1 − 2γ hold at most 2γ of d_cross(V); above ε = 0.1, with γ = ε/2",
@@ -175,5 +179,6 @@ LEMMAS = [
     ),
     Lemma("MPC: atoms are as tight, and their d_cross(K) is 2 cost(K)", _parallel_atoms),
     *_of_a_finder("MPC", by_marks),
-    Lemma("MPC: a family takes at most 3 rounds", _few_rounds),
+    Lemma(f"MPC: each {_UPDATE}", partial(_update_rule, by_marks)),
+    Lemma(f"MPC: a family and the weights' update take at most {_MOST_ROUNDS} rounds", _few_rounds),
 ]

@@ -15,6 +15,12 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 4, 30
+# A terminal signals the whole process group, but the workers must live to finish the result.
+# They still end when this process does.
+_LEAVE_THE_GROUP = """
+import os, signal
+os.setpgid(0, 0) if os.name == "posix" else signal.signal(signal.SIGINT, signal.SIG_IGN)
+"""
 _WORTH_A_POOL = 4.0  # seconds of work; starting the processes takes about half of that
 
 
@@ -44,6 +50,7 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
                 silence_logs=logging.CRITICAL,
+                preload=[_LEAVE_THE_GROUP],
             )
         )
         try:

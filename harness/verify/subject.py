@@ -18,9 +18,8 @@ from solvers.model.graph import adjacency_of
 from solvers.model.point import Point, Promise
 from solvers.model.queries import CountedQueries, as_queries
 from solvers.model.results import point_on, promise_of
-from solvers.mpc.machines import Machines
 from solvers.mpc.rounding import draw_in_rounds
-from solvers.mpc.shards import Sharded
+from solvers.mpc.shards import Plan, Sharded
 from solvers.mwu.parameters import Parameters
 from solvers.rounding.mixture import draw_mixture
 from solvers.rounding.rules import RULES
@@ -88,7 +87,7 @@ class Subject:
             sketch = sample_sketch(queries, size, rng)
             return lambda count: draw_by_queries(queries, sketch, point, count, rng, rule)
         if self.method == "mpc":
-            shards = Sharded.from_graph(Machines(), graph, None)
+            shards = Sharded.from_graph(graph, Plan())
             return lambda count: draw_in_rounds(shards, point, count, rng, rule)
         return lambda count: draw_mixture(adjacency_of(graph), point, count, rng, rule)
 

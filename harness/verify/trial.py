@@ -9,6 +9,7 @@ from harness.judge import solution
 from harness.judge.definitions import FractionalClustering
 from harness.judge.rounding import Rounded, check_any_rounding, check_rule
 from harness.judge.verdicts import Check, Interval, Verdict, worst
+from harness.verify.memory import check_memory
 from harness.verify.plugins import Broken, PlugIn
 from harness.verify.points import blurred_point, judged, random_point
 from harness.verify.subject import Subject
@@ -56,6 +57,8 @@ class Trial:
             point, objective = self._judge_solver()
             self._judge_clustering(objective)
             self._judge_rounding(point, seeded(seed, "trial"))
+            if subject.method == "mpc" and graph.n:
+                self.checks += check_memory(graph, truth.optimum, subject.epsilon, seed)
         except Broken as broken:
             self.checks.append(broken.check)
         self.row |= verdict_on(self.checks)

@@ -6,6 +6,7 @@ import re
 import zlib
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import count as count_from
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,8 +24,9 @@ from instances.read.text import is_wide_text, to_utf8
 from instances.read.unpack import Content, is_packed
 from solvers.api.tables.doubts import about_edges, about_names
 from solvers.api.tables.listing import Listing
-from solvers.mpc.machines import Machines
-from solvers.mpc.shards import Sharded, shard_count
+from solvers.mpc.machines import HERE
+from solvers.mpc.mail import Place
+from solvers.mpc.shards import Plan, Sharded
 from solvers.runtime.arrays import Ints
 
 _HEAD_BYTES = 1 << 16
@@ -60,39 +62,55 @@ class LoadedShards(NamedTuple):
     columns: tuple[str, ...]
 
 
-def read_sharded(
-    machines: Machines, path: Path, options: ReadOptions, shards: int | None
-) -> LoadedShards:
+def read_sharded(path: Path, options: ReadOptions, plan: Plan) -> LoadedShards:
     files = part_files(path) if path.is_dir() else [path]
-    count = shard_count(shards, sum(file.stat().st_size for file in files) // _BYTES_PER_EDGE)
+    machines = plan.machines(sum(file.stat().st_size for file in files) // _BYTES_PER_EDGE)
     if path.is_dir():
-        parts = machines.hold(
-            _read_file, [(file.resolve(), options) for file in files if file.stat().st_size]
-        )
+        files = [file.resolve() for file in files if file.stat().st_size]
+        parts = machines.load(_read_files, files, options, HERE)
     else:
-        parts = machines.hold(
-            _read_blocks, [(path.resolve(), options, k, count) for k in range(count)]
-        )
-    outlines = machines.run(_outline, zip(parts))
+        parts = machines.load(_read_share, path.resolve(), options, HERE)
+    by_machine = machines.gather(machines.load(_outlines, parts))
+    outlines = [each for turn in zip_longest(*by_machine) for each in turn if each]
     if not outlines:
         raise ValueError(f"{path}: every part is empty")
     names, edge_count = outlines[0].names, sum(each.edges for each in outlines)
-    numbers: Sequence[Ints | None] = [None] * len(parts)
+    numbers: Sequence[Ints | None] = [None] * len(outlines)
     with errors_naming(path):
         if outlines[0].promised is not None:
             check_count(edge_count, outlines[0].promised, "edges")
         columns = common_columns((each.header, each.columns) for each in outlines if each.listed)
         if not all(isinstance(each.names, range) and each.names == names for each in outlines):
             names, numbers = merged_names(each.names for each in outlines)
-    edges = machines.hold(_renumbered, zip(parts, numbers, strict=True))
+    dealt = machines.deal([numbers[k :: machines.count] for k in range(machines.count)])
+    edges = machines.load(_renumbered, parts, dealt)
     records, names = with_records(names, options)
     doubts = (
         *dict.fromkeys(doubt for each in outlines for doubt in each.warnings),
         *(records.warnings if records else ()),
         *about_names(names),
         *about_edges(edge_count, sum(each.listed for each in outlines), options.framing),
+        *_about_limit(max(2 * sum(each.edges for each in own) for own in by_machine), plan.limit),
     )
-    return LoadedShards(Sharded.from_parts(machines, names, edges, count), doubts, columns)
+    return LoadedShards(
+        Sharded.from_parts(machines, names, edges, plan.similarity), doubts, columns
+    )
+
+
+def _about_limit(words: int, limit: int | None) -> Iterator[str]:
+    if limit and words > limit:
+        yield (
+            f"reading put {words:,} words on one machine, since the input could not be split any "
+            f"finer. The limit of {limit:,} holds from then on"
+        )
+
+
+def _read_files(files: list[Path], options: ReadOptions, here: Place) -> list[Part]:
+    return [_read_file(file, options) for file in files[here.number :: here.machines]]
+
+
+def _read_share(path: Path, options: ReadOptions, here: Place) -> list[Part]:
+    return [_read_blocks(path, options, *here)]
 
 
 def _read_file(path: Path, options: ReadOptions) -> Part:
@@ -164,9 +182,12 @@ def _parse(head: bytes, body: bytes, kind: str, index: int, options: ReadOptions
     return Part.of(listing, options, promised)
 
 
-def _outline(part: Part) -> Outline:
-    return part.outline
+def _outlines(parts: list[Part]) -> list[Outline]:
+    return [part.outline for part in parts]
 
 
-def _renumbered(part: Part, numbers: Ints | None) -> Ints:
-    return np.ascontiguousarray(part.edges if numbers is None else numbers[part.edges], np.int32)
+def _renumbered(parts: list[Part], numbers: Sequence[Ints | None]) -> Ints:
+    edges = [
+        p.edges if new is None else new[p.edges] for p, new in zip(parts, numbers, strict=True)
+    ]
+    return np.concatenate([np.empty((0, 2), np.int32), *edges], dtype=np.int32)

@@ -31,6 +31,7 @@ def cluster(
     *,
     client: "Client | None" = None,
     shards: int | None = None,
+    machine_words: int | None = None,
     threads: int | None = None,
     weights: str | None = None,
     threshold: float | None = None,
@@ -60,6 +61,8 @@ def cluster(
         certify: Also prove a lower bound on the cost of every clustering, with a certificate.
         client: For "mpc", a `dask.distributed.Client`. Without one, its tasks run in this process.
         shards: For "mpc", the number of machines that the graph is split among.
+        machine_words: For "mpc", the most words that one of them may hold. A run that would need
+            more stops with an error.
         threads: The most to use; by default, one for each core that this process may use. Without a
             time limit, the result does not depend on it.
         weights: What the scores are: "signed", "probability", "similarity" or "distance". The cost
@@ -83,10 +86,11 @@ def cluster(
     >>> cluster([("a", "b", 3), ("b", "c", 2), ("a", "c", -4)], weights="signed").clusters
     [['a', 'b'], ['c']]
     """
-    request = replace(Request.of(epsilon, seed, time_limit), client=client, shards=shards)
+    request = Request.of(epsilon, seed, time_limit)
+    request = replace(request, client=client, shards=shards, machine_words=machine_words)
     check_choice("method", method, METHODS)
-    if method != "mpc" and (client is not None or shards is not None):
-        raise ValueError("client and shards are for the method 'mpc'")
+    if method != "mpc" and any(each is not None for each in (client, shards, machine_words)):
+        raise ValueError("client, shards and machine_words are for the method 'mpc'")
     framing = Framing(
         weights=weights,
         threshold=threshold,

@@ -24,6 +24,7 @@ class Request:
     rule: Rule
     client: "Client | None" = None
     shards: int | None = None
+    machine_words: int | None = None
 
     @classmethod
     def of(

@@ -1,40 +1,72 @@
-"""Preclustering in a constant number of rounds."""
+"""Preclustering in a constant number of rounds: votes propose the atoms, and counts test them."""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from solvers.model.graph import component_labels
-from solvers.mpc.regions import Region, fetch_regions
+from solvers.model.orders import VOTES, most_common_tags
+from solvers.mpc.machines import Held
+from solvers.mpc.mail import Mail
 from solvers.mpc.shards import Sharded
-from solvers.precluster.atoms import agreeing_pairs, drop_loose_members
-from solvers.runtime.arrays import Bools, Ints, Words
-from solvers.runtime.randomness import new_stream
+from solvers.mpc.wires import Wires
+from solvers.mwu.covering import is_worth_opening
+from solvers.runtime.arrays import Bools, Floats, Ints, Rows
 
 
-def find_atoms(graph: Sharded, homes: Ints, looseness: float, rng: Generator) -> Ints:
-    """Each machine tests the edges of its own vertices; the driver unites what they joined."""
-    machines, light, joined = graph.machines, np.zeros(graph.n, bool), []
-    regions = fetch_regions(graph, homes, np.ones(graph.n, bool))
-    for attaching in (False, True):
-        shared = machines.share(light)
-        tests = [(region, shared, attaching, looseness, new_stream(rng)) for region in regions]
-        light = light.copy()
-        for found_light, forest in machines.run(_test_edges, tests):
-            light[found_light] = True
-            joined.append(forest)
-    labels = component_labels(graph.n, *np.hstack(joined))
-    return drop_loose_members(graph.cost_shares, labels, looseness)
+class Atoms(NamedTuple):
+    """For each vertex of a shard."""
+
+    leaders: Ints  # the least vertex of its atom, which is the atom's node in the covering LP
+    sizes: Ints  # of its atom
+    cross: Floats  # d_cross of its atom, or 0 if that is settled
 
 
-def _test_edges(
-    region: Region, light: Bools, attaching: bool, looseness: float, stream: Words
-) -> tuple[Ints, Ints]:
-    """The light vertices, and a spanning forest of the edges that stay."""
-    light, sizes = light[region.vertices], region.sketch.closed_degrees.astype(np.float64)
-    tested = np.flatnonzero(region.is_own & (light | (not attaching)))
-    pairs = agreeing_pairs(region.sketch, sizes, tested, light, attaching, looseness, stream.copy())
-    groups = component_labels(len(light), *pairs)
-    leaders = region.vertices[np.unique(groups, return_index=True)[1][groups]]
-    return region.vertices[light], np.vstack([region.vertices, leaders])[
-        :, region.vertices != leaders
-    ]
+def find_atoms(graph: Sharded, looseness: float) -> Held:
+    """As on one machine, a member may disagree with at most `looseness` x |K| vertices."""
+    machines, neighbours, labels = graph.machines, graph.neighbours, graph.vertices
+    degrees = neighbours.send(machines.run(_degrees, graph.lists))
+    alike = machines.run(_keep_alike, graph.lists, degrees, 1.5 * looseness)
+    for _ in range(VOTES):
+        labels = machines.run(_vote, alike, labels, neighbours.send(labels))
+    # The first test is lenient, as those that only hang on make the members look loose too.
+    for share, dissolve in (
+        (2 * looseness, False),
+        (looseness, False),
+        (looseness, False),
+        (looseness, True),
+    ):
+        loose = machines.run(_are_loose, *graph.disagreements(labels), share)
+        if dissolve:
+            loose = Wires.to(machines, labels).pooled(loose, np.maximum)
+        labels = machines.run(_separate, labels, loose, graph.vertices, graph.n)
+    (disagreements, sizes), mates = graph.disagreements(labels), Wires.to(machines, labels)
+    leaders, cross = mates.pooled(graph.vertices, np.minimum), mates.pooled(disagreements, np.add)
+    return machines.run(_open_atoms, leaders, sizes, cross)
+
+
+def _degrees(lists: Rows) -> Ints:
+    return lists.sizes
+
+
+def _keep_alike(lists: Rows, degrees: Mail, beta: float) -> Rows:
+    """The edges whose ends could agree, by the sizes of their neighbourhoods."""
+    own, other = np.repeat(lists.sizes, lists.sizes) + 1, degrees.records[lists.items] + 1
+    return lists.keep(abs(own - other) < beta * np.maximum(own, other))
+
+
+def _vote(lists: Rows, labels: Ints, around: Mail) -> Ints:
+    known, tags = np.unique(np.append(around.records, labels), return_inverse=True)
+    own = np.arange(len(around.records), len(tags), dtype=np.int32)
+    return known[most_common_tags(own, lists, tags.astype(np.int32))]
+
+
+def _are_loose(disagreements: Ints, sizes: Ints, share: float) -> Bools:
+    return disagreements > share * sizes
+
+
+def _separate(labels: Ints, loose: Bools, vertices: Ints, n: int) -> Ints:
+    return np.where(loose, n + vertices, labels)
+
+
+def _open_atoms(leaders: Ints, sizes: Ints, cross: Floats) -> Atoms:
+    return Atoms(leaders, sizes, np.where(is_worth_opening(cross, sizes), cross, 0.0))

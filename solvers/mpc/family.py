@@ -1,109 +1,183 @@
-"""The paper's parallel family finder: sampled centres, marks, and the best of several trials."""
+"""The paper's parallel family finder. Sets mark their vertices, and the shards count the marks.
+
+A set whose mark is the least on all its vertices is chosen. One that has lost vertices to a chosen
+set searches again without them. In the last pass, each keeps only where its own mark was the least.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from solvers.mpc.centres import search_site, site_nodes
-from solvers.mpc.machines import Handle, Machines
-from solvers.mwu.covering import prices_at
+from solvers.mpc.machines import HERE, Held
+from solvers.mpc.mail import Mail, Place
+from solvers.mpc.search import Scratch, scratch_for, search_site
+from solvers.mpc.sites import Sites
+from solvers.mpc.wires import Wires, answer
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family, RecentSets
-from solvers.runtime.arrays import Bools, Floats, Ints, Rows
-from solvers.runtime.kernel import kernel
+from solvers.runtime.arrays import Floats, Ints, Rows, Words
+from solvers.runtime.kernel import kernel, lean_kernel
+from solvers.runtime.loops import slots, with_room
+
+CHOSEN, _UNMARKED = -1, 2**63 - 1  # as ranks
+_FRESH, _REMEMBERED = -2, -3  # before the first pass
+
+
+class Proposals(NamedTuple):
+    family: Family  # of entries of the sites
+    ranks: Ints
 
 
 class ParallelFinder:
-    """Runs on the driver, which sees weights and sets but no edge."""
+    """Directs the rounds from the driver, which sees no price, mark or set."""
 
     def __init__(
-        self,
-        machines: Machines,
-        sites: list[Handle],
-        homes: Ints,
-        cross: Floats,
-        params: Parameters,
-        rng: Generator,
+        self, sites: Held, wires: Wires, nodes: Held, params: Parameters, rng: Generator
     ) -> None:
-        self._machines, self._sites, self._cross = machines, sites, cross
-        self._params, self._rng, self._recent = params, rng, RecentSets(params.memory)
-        self._nodes: list[Ints] = machines.run(site_nodes, zip(sites))
-        self._are_own = [homes[nodes] == home for home, nodes in enumerate(self._nodes)]
+        self._sites, self.wires, self._params, self._rng = sites, wires, params, rng
+        machines, self._nodes = wires.machines, nodes
+        self._recent = machines.deal([RecentSets()] * machines.count)
+        count = sum(machines.gather(machines.run(_count_sites, sites)))
+        self._share = max(params.search_share, params.least_roots / max(1, count))
 
-    def __call__(self, weights: Floats) -> Family:
-        prices, chosen = prices_at(self._cross, weights), []
-        proposals, is_centre = self._recent.family, None
-        for _ in range(self._params.parallel_searches):
-            proposals = Family.stack(proposals, *self._search(prices, is_centre))
-            masses = proposals.sets.sums(weights[proposals.sets.items])
-            ratios = (proposals.sets.sums(prices[proposals.sets.items]) - proposals.gains) / masses
-            small = np.argsort(ratios, kind="stable")[: np.count_nonzero(ratios < 0)]
-            proposals, masses = proposals.take(small), masses[small]
+    def __call__(self, prices: Held) -> tuple[Held, Held]:
+        """From the mail with the prices: the chosen sets, and their marks as mail to the shards."""
+        run, params, sites = self.wires.machines.run, self._params, self._sites
+        seed, *seeds = self._rng.integers(2**62, size=params.marking_passes + 1).tolist()
+        offers = run(_offer, sites, self._recent, self._share, seed, HERE)
+        prices, proposals, marks = run(_propose, sites, prices, offers, seed, HERE).parts(3)
+        while seeds:
+            least = run(_count_marks, self.wires.asked, marks.sent).sent
+            turn = len(seeds) == 1, seeds.pop(), HERE
+            proposals, marks = run(_contest, sites, prices, proposals, least, *turn).parts(2)
+        chosen, self._recent = run(_remember, proposals, self._recent, params.memory).parts(2)
+        return chosen, marks.sent
 
-            trials = [self._trial(proposals.sets, number) for number in range(self._params.trials)]
-            winners = max(trials, key=lambda won: masses[won].sum())
-            chosen.append(proposals.take(np.flatnonzero(winners)))
-            prices[chosen[-1].sets.items] = np.inf
-            is_centre = _centres_of_losers(proposals.sets, prices)
-            if not is_centre.any():
-                break
-        family = Family.stack(*chosen)
-        self._recent.add(family)
-        return family
-
-    def _search(self, prices: Floats, is_centre: Bools | None) -> list[Family]:
-        seeds = self._rng.integers(2**62, size=len(self._sites)).tolist()
-        requests = []
-        for site, nodes, is_own, seed in zip(
-            self._sites, self._nodes, self._are_own, seeds, strict=True
-        ):
-            centres = None if is_centre is None else np.flatnonzero(is_centre[nodes] & is_own)
-            if len(nodes if centres is None else centres):
-                requests.append((site, prices[nodes], centres, self._params.similarity, seed))
-        return self._machines.run(search_site, requests)
-
-    def _trial(self, sets: Rows, number: int) -> Bools:
-        """The first trial takes every centre; each other one draws its centres afresh."""
-        plays = self._rng.random(sets.height) < (self._params.trial_share if number else 1)
-        return _uncontested(sets, plays, len(self._cross), self._params.marking_passes)
+    def on_vertices(self, chosen: Held) -> Held:
+        """The chosen sets, by the leaders of their atoms."""
+        return self.wires.machines.run(_name_members, chosen, self._nodes)
 
 
-@kernel
-def _uncontested(sets: Rows, plays: Bools, n: int, passes: int) -> Bools:
-    """Each set marks its nodes, and a node with several marks is removed from all but the first set.
+def _count_sites(sites: Sites) -> int:
+    return sites.entries.height
 
-    The sets come in order of ratio. One that keeps all its nodes wins, and its rivals stop playing.
-    """
-    wins, taken, first_mark = (
-        np.zeros(len(plays), np.bool_),
-        np.zeros(n, np.bool_),
-        np.empty(n, np.int32),
+
+def _offer(sites: Sites, recent: RecentSets, share: float, seed: int, here: Place) -> Proposals:
+    """The recent sets, and a root for each fresh search: the centre, or else any candidate."""
+    starts, (turns, picks) = (
+        sites.entries.starts,
+        here.rng(seed, "roots").random((2, len(sites.entries.starts) - 1)),
     )
-    for _ in range(passes):
-        for index in range(len(plays) - 1, -1, -1):
-            members = sets.items[sets.starts[index] : sets.starts[index + 1] if plays[index] else 0]
-            for node in members:
-                plays[index] &= not taken[node]
-            for node in members if plays[index] else members[:0]:
-                first_mark[node] = index
-        for index in range(len(plays)):
-            if plays[index]:
-                members = sets.items[sets.starts[index] : sets.starts[index + 1]]
-                wins[index] = True
-                for node in members:
-                    wins[index] &= first_mark[node] == index
-                for node in members if wins[index] else members[:0]:
-                    taken[node] = True
-    return wins
+    places = (2 * picks - 1).clip(0) * np.diff(starts)
+    roots = (starts[:-1] + places.astype(np.int64))[turns < share]
+    fresh = Family(Rows.from_sizes(np.ones_like(roots), roots), np.zeros(len(roots)))
+    ranks = np.repeat([_REMEMBERED, _FRESH], [len(recent.ages), len(roots)])
+    return Proposals(Family.stack(recent.family, fresh), ranks)
+
+
+def _propose(
+    sites: Sites, prices: Mail, offers: Proposals, seed: int, here: Place
+) -> tuple[Floats, Proposals, Mail]:
+    unmarked = prices.answered(np.full(len(prices.records), _UNMARKED))
+    return prices.records, *_contest(sites, prices.records, offers, unmarked, False, seed, here)
+
+
+def _count_marks(asked: Mail, marks: Mail) -> Mail:
+    least = np.full(asked.records.max(initial=-1) + 1, _UNMARKED)
+    np.minimum.at(least, asked.records, marks.records)
+    return answer(asked, least)
+
+
+def _contest(
+    sites: Sites, prices: Floats, old: Proposals, least: Mail, is_last: bool, seed: int, here: Place
+) -> tuple[Proposals, Mail]:
+    stream, marks = np.array([seed + here.number], np.uint64), np.full(len(prices), _UNMARKED)
+    new = _revised(sites, prices, old, least.records, is_last, marks, here, stream)
+    return new, least.answered(marks)
 
 
 @kernel
-def _centres_of_losers(sets: Rows, prices: Floats) -> Bools:
-    """A set that lost contested nodes searches again without them, from the first node it has left."""
-    is_centre = np.zeros(len(prices), np.bool_)
-    for index in range(len(sets.starts) - 1):
-        left = first = 0
-        for node in sets.items[sets.starts[index] : sets.starts[index + 1]]:
-            if prices[node] < np.inf:
-                first, left = first if left else node, left + 1
-        is_centre[first] |= 1 < left < sets.starts[index + 1] - sets.starts[index]
-    return is_centre
+def _revised(
+    sites: Sites,
+    prices: Floats,
+    old: Proposals,
+    least: Ints,
+    is_last: bool,
+    marks: Ints,
+    here: Place,
+    stream: Words,
+) -> Proposals:
+    """Given the least mark on each node. The new sets leave theirs in `marks`."""
+    nodes, work, total, most = sites.entries.items, scratch_for(sites), 0, len(old.ranks)
+    starts, items = np.zeros(most + 1, np.int64), np.empty(len(old.family.sets.items), np.int32)
+    gains, ranks = np.empty(most), np.empty(most, np.int64)
+    for index in range(most):
+        rank, gain, count, is_whole = old.ranks[index], old.family.gains[index], 0, True
+        for slot in slots(old.family.sets, index):
+            entry = work.members[count] = old.family.sets.items[slot]
+            is_kept = _is_free(least[nodes[entry]], rank, is_last)
+            count, is_whole = count + is_kept, is_whole and is_kept
+        if count and (rank == _FRESH or not is_whole):
+            count, gain = _search_again(sites, prices, least, rank, is_last, work, stream)
+
+        surplus, is_uncontested = gain, True
+        for entry in work.members[:count]:
+            surplus -= prices[nodes[entry]]
+            is_uncontested &= least[nodes[entry]] == rank
+        if count < 2 or surplus <= 0:
+            continue
+        items = with_room(items, starts[total] + count)
+        starts[total + 1], gains[total] = starts[total] + count, gain
+        ranks[total] = CHOSEN if is_uncontested else _rank(surplus / count, total, here)
+        for place in range(count):
+            entry = items[starts[total] + place] = work.members[place]
+            marks[nodes[entry]] = min(marks[nodes[entry]], ranks[total])
+        total += 1
+    sets = Rows(starts[: total + 1], items[: starts[total]])
+    return Proposals(Family(sets, gains[:total]), ranks[:total])
+
+
+@lean_kernel
+def _search_again(
+    sites: Sites,
+    prices: Floats,
+    least: Ints,
+    rank: int,
+    is_last: bool,
+    work: Scratch,
+    stream: Words,
+) -> tuple[int, float]:
+    """From the first member in the scratch."""
+    root, starts = work.members[0], sites.entries.starts
+    site, after = 0, len(starts) - 1
+    while after - site > 1:
+        middle = (site + after) // 2
+        site, after = (middle, after) if starts[middle] <= root else (site, middle)
+    for entry in range(starts[site], starts[site + 1]):
+        node = sites.entries.items[entry]
+        is_free = _is_free(least[node], rank, is_last)
+        work.prices[entry - starts[site]] = prices[node] if is_free else np.inf
+    count, gain = search_site(sites, site, root - starts[site], work, stream)
+    for place in range(count):
+        work.members[place] += starts[site]
+    return count, gain
+
+
+@lean_kernel
+def _is_free(mark: int, rank: int, is_last: bool) -> bool:
+    return mark == rank or not (is_last or mark == CHOSEN)
+
+
+@lean_kernel
+def _rank(merit: float, number: int, here: Place) -> int:
+    """Lower for a higher merit, and unlike that of any other set."""
+    return int(2**30 / (1 + merit)) << 32 | number * here.machines + here.number
+
+
+def _remember(chosen: Proposals, recent: RecentSets, rounds: int) -> tuple[Family, RecentSets]:
+    return chosen.family, recent.after(chosen.family, rounds)
+
+
+def _name_members(chosen: Family, nodes: Ints) -> Rows:
+    return Rows(chosen.sets.starts, nodes[chosen.sets.items])

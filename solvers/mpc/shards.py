@@ -1,120 +1,141 @@
-"""The graph in shards: shard i holds the neighbour lists of the vertices i, i + count, and so on."""
+"""The graph in shards: shard i holds the neighbour lists of the vertices i, i + K, and so on."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from solvers.model.graph import Graph, transpose
-from solvers.model.point import Point, uncut_weights
-from solvers.mpc.machines import Handle, Machines
-from solvers.runtime.arrays import Floats, Ints, Rows
-from solvers.runtime.kernel import kernel
+from solvers.model.graph import Graph
+from solvers.mpc.edges import edge_ends
+from solvers.mpc.machines import HERE, Held, Machines
+from solvers.mpc.mail import Mail, Place, mixed, unpacked
+from solvers.mpc.wires import Wires
+from solvers.runtime.arrays import Ints, Rows
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _LEAST_SHARDS, _EDGES_PER_SHARD = 4, 1_000_000
+SHARES_PER_MACHINE = 8  # Unless a limit is given, a machine plans to hold this many fair shares.
+_NEWS_SHARE, _MOST_BATCHES = 1 / 6, 256
 
 
-class Shard(NamedTuple):
-    vertices: Ints
-    lists: Rows  # sorted
+class Plan(NamedTuple):
+    """How a graph is to be sharded."""
+
+    shards: int | None = None
+    client: "Client | None" = None
+    limit: int | None = None  # on the words of a machine
+    similarity: float = 0.0  # of the preclustering; at 0, every vertex keeps its list
+
+    def machines(self, edges: int) -> Machines:
+        """Their number never depends on the workers, since the result depends on it."""
+        usual = max(_LEAST_SHARDS, edges // _EDGES_PER_SHARD)
+        return Machines(usual if self.shards is None else self.shards, self.client, self.limit)
 
 
 @dataclass(frozen=True)
 class Sharded:
-    """The driver's view: a few words for each vertex, and handles to the edges."""
+    """The driver's view: the names, and handles to all else."""
 
     machines: Machines
     names: Sequence[Hashable]
-    shards: list[Handle]
-    degrees: Ints
+    m: int
+    dropped: int  # the entries of the lists that no shard holds
+    vertices: Held
+    lists: Held  # A neighbour is its position on the wires.
+    neighbours: Wires
 
     @classmethod
     def from_parts(
-        cls, machines: Machines, names: Sequence[Hashable], parts: list[Handle], count: int
+        cls, machines: Machines, names: Sequence[Hashable], parts: Held, similarity: float
     ) -> "Sharded":
-        """Each part is an m x 2 array of edges on some machine."""
-        n = len(names)
-        ends = machines.hold(
-            _ends_in_shard, [(part, index, count) for index in range(count) for part in parts]
-        )
-        received = [ends[index * len(parts) : (index + 1) * len(parts)] for index in range(count)]
-        shards = machines.hold(
-            _assemble, [(n, index, count, *received[index]) for index in range(count)]
-        )
-        return cls(machines, names, shards, _interleaved(machines.run(_degrees, zip(shards))))
+        """Each machine's part is an m x 2 array of edges."""
+        ends, m = edge_ends(machines, parts, similarity)
+        vertices, starts, items = machines.run(_sort_ends, ends, len(names), HERE).parts(3)
+        neighbours = Wires.to(machines, items)
+        lists = machines.run(Rows, starts, neighbours.positions)
+        dropped = 2 * m - sum(machines.gather(machines.run(len, items)))
+        return cls(machines, names, m, dropped, vertices, lists, neighbours)
 
     @classmethod
-    def from_graph(cls, machines: Machines, graph: Graph, count: int | None) -> "Sharded":
-        count = shard_count(count, graph.m)
-        parts = [machines.share(part) for part in np.array_split(graph.edges, count)]
-        return cls.from_parts(machines, graph.names, parts, count)
+    def from_graph(cls, graph: Graph, plan: Plan) -> "Sharded":
+        machines = plan.machines(graph.m)
+        parts = machines.deal(np.array_split(graph.edges, machines.count))
+        return cls.from_parts(machines, graph.names, parts, plan.similarity)
 
     @property
     def n(self) -> int:
-        return len(self.degrees)
+        return len(self.names)
 
     @property
-    def m(self) -> int:
-        return int(self.degrees.sum()) // 2
+    def room(self) -> int:
+        """The words that a machine plans to hold."""
+        fair = SHARES_PER_MACHINE * (2 * self.m + self.n) // self.machines.count + 1
+        return min(fair, self.machines.limit or fair)
 
-    def each_vertex(self, task: Callable[..., Any], *shared: Any) -> Any:
-        """One round of task(shard, *shared), which gives an entry for each of the shard's vertices."""
-        handles = [self.machines.share(value) for value in shared]
-        return _interleaved(self.machines.run(task, [(shard, *handles) for shard in self.shards]))
+    def deal(self, values: np.ndarray) -> Held:
+        """From a value for each vertex."""
+        count = self.machines.count
+        return self.machines.deal([values[number::count] for number in range(count)])
 
-    def cost_shares(self, labels: Ints) -> Floats:
-        """Half the disagreements at each vertex."""
-        inside: Ints = self.each_vertex(_degrees_inside, labels)
-        return (self.degrees + np.bincount(labels)[labels] - 1) / 2 - inside
+    def gather(self, values: Held) -> Any:
+        """The value of each vertex."""
+        pieces = self.machines.gather(values)
+        whole = np.empty((self.n, *pieces[0].shape[1:]), pieces[0].dtype)
+        for number, piece in enumerate(pieces):
+            whole[number :: len(pieces)] = piece
+        return whole
 
-    def objective(self, point: Point) -> float:
-        uncut = self.each_vertex(_uncut, transpose(point.sets, self.n), point.weights)
-        return point.objective_given(self.m, float(uncut.sum()) / 2)
+    def disagreements(self, labels: Held) -> tuple[Held, Held]:
+        """At each vertex, and the size of its cluster."""
+        run = self.machines.run
+        sizes = Wires.to(self.machines, labels).pooled(run(np.ones_like, labels), np.add)
+        return run(_disagree, self.lists, labels, self.neighbours.send(labels), sizes), sizes
 
+    def cost(self, labels: Held) -> int:
+        totals = self.machines.run(np.sum, self.disagreements(labels)[0])
+        return (int(sum(self.machines.gather(totals))) + self.dropped) // 2
 
-def shard_count(given: int | None, edges: int) -> int:
-    """Never depends on the workers, since the result depends on it."""
-    if given is not None and (not isinstance(given, int) or given < 1):
-        raise ValueError(f"shards must be an integer >= 1, not {given!r}")
-    return given or max(_LEAST_SHARDS, edges // _EDGES_PER_SHARD)
+    def told(self, news: Held) -> Iterator[tuple[Held, Held]]:
+        """Each vertex tells its neighbours a list of words, in as many batches as the room asks.
 
-
-def _interleaved(pieces: list[Any]) -> Any:
-    whole = np.empty((sum(map(len, pieces)), *pieces[0].shape[1:]), pieces[0].dtype)
-    for index, piece in enumerate(pieces):
-        whole[index :: len(pieces)] = piece
-    return whole
-
-
-@kernel
-def _ends_in_shard(edges: Ints, index: int, count: int) -> Ints:
-    """For each end in the shard: its row there, and the other end, as one key."""
-    keys = [0][:0]
-    for edge in range(len(edges)):
-        for side in range(2):
-            own, other = edges[edge, side], edges[edge, 1 - side]
-            if own % count == index and own != other:
-                keys.append((own // count) << 32 | other)
-    return np.array(keys)
+        The high half of a word is its topic, and a topic is told in one batch.
+        """
+        run = self.machines.run
+        sizes, sent = run(_weigh_news, self.neighbours.asked, news).parts(2)
+        load = max(self.machines.gather(run(_heavier, sizes.sent, sent)))
+        count = min(int(load / (_NEWS_SHARE * self.room)) + 1, _MOST_BATCHES)
+        for batch in range(count):
+            yield self.neighbours.send_lists(run(_pick_topics, news, batch, count))
 
 
-def _assemble(n: int, index: int, count: int, *ends: Ints) -> Shard:
-    keys, vertices = np.sort(np.concatenate(ends)), np.arange(index, n, count)
-    keys = keys[np.diff(keys, prepend=-1) > 0]
-    sizes = np.bincount(keys >> 32, minlength=len(vertices))
-    return Shard(vertices, Rows.from_sizes(sizes, keys & 0xFFFFFFFF))
+def by_row(rows: Ints, items: np.ndarray, height: int) -> Rows:
+    """Unlike other rows, these keep the type of their items."""
+    starts, order = Rows.from_labels(rows, height)
+    return Rows(starts, items[order])
 
 
-def _degrees(shard: Shard) -> Ints:
-    return shard.lists.sizes
+def _sort_ends(ends: Mail, n: int, here: Place) -> tuple[Ints, Ints, Ints]:
+    vertices = np.arange(here.number, n, here.machines)
+    rows, others = unpacked(np.sort(ends.records))
+    return vertices, *Rows.from_sizes(np.bincount(rows, minlength=len(vertices)), others)
 
 
-def _degrees_inside(shard: Shard, labels: Ints) -> Floats:
-    return shard.lists.sums(
-        labels[shard.lists.items] == np.repeat(labels[shard.vertices], shard.lists.sizes)
-    )
+def _disagree(lists: Rows, labels: Ints, around: Mail, sizes: Ints) -> Ints:
+    inside = lists.keep(around.records[lists.items] == np.repeat(labels, lists.sizes)).sizes
+    return lists.sizes + sizes - 1 - 2 * inside
 
 
-def _uncut(shard: Shard, sets_of: Rows, weights: Floats) -> Floats:
-    return uncut_weights(shard.vertices, shard.lists, sets_of, weights, np.zeros(len(weights)))
+def _weigh_news(asked: Mail, news: Rows) -> tuple[Mail, int]:
+    totals = asked.totals(news.sizes[asked.records])
+    return Mail(np.ones_like(totals), totals), int(totals.sum())
+
+
+def _heavier(received: Mail, sent: int) -> int:
+    return max(int(received.records.sum()), sent)
+
+
+def _pick_topics(news: Rows, batch: int, count: int) -> Rows:
+    return news.keep(mixed(unpacked(news.items)[0]) % count == batch)

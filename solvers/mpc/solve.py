@@ -1,67 +1,75 @@
-"""The paper's Algorithm 1, in rounds."""
+"""The paper's Algorithm 1, in rounds. The weights stay on the shards."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.point import Point, Promise
-from solvers.mpc.atoms import find_atoms
-from solvers.mpc.centres import build_site
-from solvers.mpc.family import ParallelFinder
-from solvers.mpc.regions import choose_homes, fetch_regions
+from solvers.mpc.atoms import Atoms, find_atoms
+from solvers.mpc.family import CHOSEN, ParallelFinder
+from solvers.mpc.machines import Held
+from solvers.mpc.mail import Mail
 from solvers.mpc.repair import trim_in_parallel
 from solvers.mpc.shards import Sharded
-from solvers.mwu.covering import is_worth_opening
+from solvers.mpc.sites import build_sites
+from solvers.mpc.tally import ParallelTally
+from solvers.mpc.wires import answer
+from solvers.mwu.covering import prices_at
 from solvers.mwu.parameters import Parameters
-from solvers.mwu.repair import as_point
-from solvers.mwu.solve import average_rounds
-from solvers.runtime.arrays import Floats, Ints, Rows
+from solvers.mwu.weights import covered_by, weight_factors
+from solvers.runtime.arrays import Floats
 from solvers.runtime.deadline import Deadline
 
 
-class Prepared(NamedTuple):
-    atom_of: Ints
-    settled: Rows
-    opened: Rows
-    cross: Floats  # of the open atoms
-    finder: ParallelFinder
+class Solved(NamedTuple):
+    point: Held  # some of its sets on each machine
+    objective: float
+    leaders: Held  # of the atom of each vertex
 
 
 def solve_in_rounds(
     graph: Sharded, params: Parameters, rng: Generator, deadline: Deadline
-) -> tuple[Point, float, Promise]:
-    """The point, its objective, and what else is promised of it."""
-    atom_of, settled, opened, cross, finder = prepare_in_rounds(graph, params, rng)
-    family, uses, rounds = average_rounds(cross, finder, params, deadline)
-    order = np.argsort(-uses, kind="stable")
-    sets, uses, count = family.sets.take(order), uses[order], len(graph.shards)
-    packings = (
-        trim_in_parallel(graph.machines, count, sets, uses, opened.height, capacity)
-        for capacity in params.capacities(rounds)
+) -> Solved:
+    atoms = find_atoms(graph, params.looseness)
+    finder = ParallelFinder(*build_sites(graph, atoms, params, rng), params, rng)
+    tally = ParallelTally(graph.machines)
+    for number, (_, chosen) in enumerate(parallel_rounds(atoms, finder, params)):
+        graph.machines.wait()  # So that the driver does not run ahead of the deadline.
+        is_last = deadline.passed
+        if number >= params.rounds - params.averaged_rounds or is_last:
+            tally.add(finder.on_vertices(chosen))
+        if is_last:
+            break
+    leaders, capacities = atoms.parts(3)[0], params.capacities(tally.rounds)
+    return Solved(*trim_in_parallel(graph, leaders, tally.held, capacities), leaders)
+
+
+def parallel_rounds(
+    atoms: Held, finder: ParallelFinder, params: Parameters
+) -> Iterator[tuple[Held, Held]]:
+    """Each round's weights R p and family. R takes the weights' update, so no step needs a sum."""
+    run, asked = finder.wires.machines.run, finder.wires.asked
+    weights, prices = run(_first_weights, atoms, asked).parts(2)
+    for number in range(params.rounds):
+        chosen, marks = finder(prices.sent)
+        yield weights, chosen
+        step = params.step(number)
+        weights, prices = run(_reweigh, atoms, asked, weights, marks, step, params).parts(2)
+
+
+def priced(atoms: Atoms, asked: Mail, weights: Floats) -> tuple[Floats, Mail]:
+    return weights, answer(asked, prices_at(atoms.cross, weights))
+
+
+def _first_weights(atoms: Atoms, asked: Mail) -> tuple[Floats, Mail]:
+    return priced(atoms, asked, atoms.cross)
+
+
+def _reweigh(
+    atoms: Atoms, asked: Mail, weights: Floats, marks: Mail, step: float, params: Parameters
+) -> tuple[Floats, Mail]:
+    covered = covered_by(
+        asked.records[np.flatnonzero(marks.records == CHOSEN)], weights, atoms.cross
     )
-    points = (as_point(packing, settled, opened) for packing in packings)
-    point, objective = min(
-        ((point, graph.objective(point)) for point in points), key=lambda pair: pair[1]
-    )
-    return point, objective, Promise(atom_of, params.delta)
-
-
-def prepare_in_rounds(graph: Sharded, params: Parameters, rng: Generator) -> Prepared:
-    """Precluster, and hand each machine its part of the covering LP."""
-    machines, homes = graph.machines, choose_homes(graph, rng)
-    atom_of = find_atoms(graph, homes, params.looseness, rng)
-    atoms = Rows.from_labels(atom_of)
-    cross = 2 * atoms.sums(graph.cost_shares(atom_of)[atoms.items])
-    is_open = is_worth_opening(cross, atoms.sizes)
-    settled, opened = atoms.take(np.flatnonzero(~is_open)), atoms.take(np.flatnonzero(is_open))
-
-    homes = homes[atoms.firsts]  # An atom moves in with its first vertex.
-    shared = [
-        machines.share(each) for each in (atom_of, cross, np.cumsum(is_open, dtype=np.int32) - 1)
-    ]
-    regions = fetch_regions(graph, homes[atom_of], may_visit=atoms.sizes[atom_of] == 1)
-    sites = machines.hold(build_site, [(region, *shared, params) for region in regions])
-    del regions
-    finder = ParallelFinder(machines, sites, homes[is_open], cross[is_open], params, rng)
-    return Prepared(atom_of, settled, opened, cross[is_open], finder)
+    return priced(atoms, asked, weights * weight_factors(covered, step, params))

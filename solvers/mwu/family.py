@@ -44,7 +44,7 @@ class QueueFinder:
         n, sizes = len(lp.sizes), lp.links.sizes
         bands = np.zeros(n, np.int32) if bands is None else bands
         self._bands = [
-            _Band(nodes, int(sizes[nodes].sum()), RecentSets(params.memory), rng.spawn(1)[0])
+            _Band(nodes, int(sizes[nodes].sum()), RecentSets(), rng.spawn(1)[0])
             for nodes in Rows.from_labels(bands, 1).each()
         ]
         by_sampling = needs_sampling(lp)
@@ -67,11 +67,9 @@ class QueueFinder:
         if odd:
             # The even bands take their better half first, so that neither side wins all borders.
             spread(partial(self._choose, self._floors(2)[0]), even)
-            spread(partial(self._choose, 0.0), odd)
         elif len(even[0].queue.slacks) > _SETS_FOR_STAGES:
             self._choose_in_stages(even[0])
-        spread(partial(self._choose, 0.0), even)
-        return Family.stack(*spread(self._chosen, self._bands))
+        return Family.stack(*spread(self._chosen, odd), *spread(self._chosen, even))
 
     def _offer(self, band: _Band) -> None:
         params, chances = self._params, self._root_chances[band.nodes]
@@ -105,8 +103,9 @@ class QueueFinder:
         return [float(slacks[len(slacks) * stage // count]) for stage in reversed(range(count))]
 
     def _chosen(self, band: _Band) -> Family:
+        self._choose(0.0, band)
         family = band.queue.chosen
-        band.recent.add(family)
+        band.recent = band.recent.after(family, self._params.memory)
         return family
 
     def _drained(

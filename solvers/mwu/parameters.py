@@ -19,16 +19,15 @@ class Parameters:
     family_mass: float = 0.75  # the share of the weight that R is steered to cover
     root_rate: float = 0.5  # a vertex becomes a root with probability root_rate / d(v) ...
     least_roots: int = 16  # ... raised until a round expects this many
-    refresh_share: float = 0.1  # a queued cluster that lost more is searched for again
+    refresh_share: float = 0.06  # a queued cluster that lost more is searched for again
     refresh_work: int = 4  # list entries that a round may refresh, for each link of the graph
     least_work: int = 400_000  # list entries that a round may always spend
     memory: int = 8  # rounds for which a used cluster is offered again
     slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
     roundings: int = 8
-    parallel_searches: int = 3  # rounds of searches for one family in the MPC model
-    trials: int = 3  # after each of them
-    trial_share: float = 0.9  # of the centres that a trial draws
-    marking_passes: int = 3
+    centre_rate: float = 8  # in the MPC model, a vertex is a centre with probability this / d(v)
+    search_share: float = 0.1  # of the centres, which search afresh in a round
+    marking_passes: int = 4
 
     @classmethod
     def from_epsilon(cls, epsilon: float) -> "Parameters":

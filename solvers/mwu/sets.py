@@ -45,11 +45,11 @@ def _rows_at(sets: Rows, indices: Ints) -> Rows:
 
 def distinct(sets: Rows) -> tuple[Ints, Ints]:
     """The first position of each distinct set, and for each set its number among those."""
-    return _first_occurrences(_fingerprints(sets))
+    return _first_occurrences(fingerprints(sets))
 
 
 @kernel
-def _fingerprints(sets: Rows) -> Words:
+def fingerprints(sets: Rows) -> Words:
     """64-bit hashes that ignore the order of members."""
     prints = np.zeros(len(sets.starts) - 1, np.uint64)
     for index in range(len(prints)):
@@ -104,18 +104,16 @@ class Tally:
         return self._merged, self._counts
 
 
-class RecentSets:
+class RecentSets(NamedTuple):
     """The distinct sets of the last few rounds. Pricing one again is far cheaper than a search."""
 
-    def __init__(self, rounds: int) -> None:
-        self.family = Family.empty()
-        self._rounds, self._ages = rounds, np.empty(0, np.int64)
-        self._prints = np.empty(0, np.uint64)
+    family: Family = Family.empty()
+    ages: Ints = np.empty(0, np.int64)
+    prints: Words = np.empty(0, np.uint64)
 
-    def add(self, family: Family) -> None:
-        prints = np.concatenate([_fingerprints(family.sets), self._prints])
-        ages = np.concatenate([np.zeros(len(family.gains), np.int64), self._ages + 1])
+    def after(self, family: Family, rounds: int) -> "RecentSets":
+        prints = np.concatenate([fingerprints(family.sets), self.prints])
+        ages = np.concatenate([np.zeros(len(family.gains), np.int64), self.ages + 1])
         firsts = _first_occurrences(prints)[0]
-        kept = firsts[ages[firsts] < self._rounds]
-        self.family = Family.stack(family, self.family).take(kept)
-        self._ages, self._prints = ages[kept], prints[kept]
+        kept = firsts[ages[firsts] < rounds]
+        return RecentSets(Family.stack(family, self.family).take(kept), ages[kept], prints[kept])

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.mwu.parameters import Parameters
 from solvers.mwu.sets import Family
-from solvers.runtime.arrays import Bools, Floats
+from solvers.runtime.arrays import Bools, Floats, Ints
 
 FamilyFinder = Callable[[Floats], Family]
 
@@ -28,18 +28,31 @@ def weight_rounds(cross: Floats, find_family: FamilyFinder, params: Parameters) 
     and falls while it covers more.
     """
     guess = float(cross.sum())
-    shares, alone = cross / guess, 1.5 * cross
-    margins = np.array([0, 1]) / params.family_mass - 1  # of an atom, if uncovered and if covered
+    shares = cross / guess
     for round_number in range(params.rounds):
         weights = guess * shares
         family = find_family(weights)
-        covered = weights >= alone
-        covered[family.sets.items] = True
+        covered = covered_by(family.sets.items, weights, cross)
         step = params.step(round_number)
         yield Round(guess, shares, family, covered, step)
 
-        updated = np.exp(-step * margins).take(covered)
+        updated = weight_factors(covered, step, params)
         updated *= shares
         growth = float(updated.sum())
         updated /= growth
         guess, shares = guess * growth, updated
+
+
+def covered_by(members: Ints, weights: Floats, cross: Floats) -> Bools:
+    """The members of the family's sets, and the atoms of small ratio on their own."""
+    covered = weights >= 1.5 * cross
+    covered[members] = True
+    return covered
+
+
+def weight_factors(covered: Bools, step: float, params: Parameters) -> Floats:
+    margins = np.array([0, 1]) / params.family_mass - 1  # of an atom, if uncovered and if covered
+    uncovered_factor, covered_factor = np.exp(-step * margins)
+    factors: Floats = covered * (covered_factor - uncovered_factor)  # A lookup is far slower.
+    factors += uncovered_factor
+    return factors

@@ -42,6 +42,7 @@ def test_the_published_table_has_every_fault_and_lemma():
         ("sublinear's rounding returns zeros", "draws follow the rule's law"),
         ("only clocks run", "draws follow the rule's law"),
         ("mpc's last clock wins", "draws follow the rule's law"),
+        ("news is told in one batch", "a machine holds ≤ 8(2m + n)/K words"),
         ("each draw is one big cluster", "E(rounded) ≤ ratio × obj"),
         ("the weights are never updated", "obj ≤ (1+ε) OPT"),
         ("short vertices are not filled up", "mass is 1"),

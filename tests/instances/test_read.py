@@ -24,9 +24,8 @@ from instances.read.parts import read_sharded
 from instances.write import write_pace
 from solvers import Graph, cluster
 from solvers.api.convert import as_graph
-from solvers.mpc.machines import Machines
-from solvers.mpc.shards import Sharded
-from tests.support import family, graphs, matrix
+from solvers.mpc.shards import Plan
+from tests.support import cost_of, family, graphs, matrix
 
 # Drawn names look alike, or like missing ones, by chance.
 pytestmark = pytest.mark.filterwarnings("ignore:.*(look alike|missing name|low ones count)")
@@ -201,13 +200,18 @@ def test_shards_read_the_same_graph(tmp_path, name):
         path.write_text("".join(["source,target\n", *lines]))
     else:
         write_pace(path, graph)
-    sharded = read_sharded(Machines(), path, ReadOptions(), 4).graph
+    sharded, warnings, _ = read_sharded(path, ReadOptions(), Plan(4, limit=10**6))
     vertices = np.array([int(each) - 1 for each in sharded.names])
-    assert (sharded.degrees == matrix(graph).sum(axis=1)[vertices]).all()
-    assert (
-        sharded.cost_shares(vertices % 7).sum()
-        == Sharded.from_graph(Machines(), graph, 2).cost_shares(np.arange(3000) % 7).sum()
-    )
+    degrees = sharded.gather(sharded.disagreements(sharded.vertices)[0])
+    assert (degrees == matrix(graph).sum(axis=1)[vertices]).all()
+    assert (sharded.m, warnings) == (graph.m, ())
+    assert sharded.cost(sharded.deal(vertices % 7)) == cost_of(graph, np.arange(3000) % 7)
+
+
+def test_reading_past_the_limit_of_a_machine_is_said(tmp_path):
+    write_pace(tmp_path / "g.gr", family("planted", 400, size=20, noise=0.1))
+    loaded = read_sharded(tmp_path / "g.gr", ReadOptions(), Plan(16, limit=4000))
+    assert "could not be split any finer" in loaded.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -218,7 +222,7 @@ def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, content):
     loaded = load(tmp_path / "g", ReadOptions())
     assert (loaded.graph.n, "look alike" in loaded.warnings[0]) == (3, True)
     assert load_folder(tmp_path, ReadOptions()).warnings == loaded.warnings
-    assert read_sharded(Machines(), tmp_path, ReadOptions(), 2).warnings == loaded.warnings
+    assert read_sharded(tmp_path, ReadOptions(), Plan(2)).warnings == loaded.warnings
     with pytest.warns(UserWarning, match="look alike"):
         read_graph(tmp_path / "g")
 

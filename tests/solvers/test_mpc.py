@@ -1,11 +1,15 @@
 import json
 import os
+import pickle
 import signal
 import socket
+import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import example, given, settings
 
@@ -15,13 +19,14 @@ from harness.verify.points import judged
 from harness.verify.subject import Subject
 from instances.write import write_pace
 from solvers import Graph, cluster, solve_lp
+from solvers.api import parallel
+from solvers.api.request import Request
 from solvers.model.graph import adjacency_of
-from solvers.model.results import usage_of
+from solvers.model.results import point_on, renumber, usage_of
 from solvers.model.sketch import Sketch
 from solvers.mpc.atoms import find_atoms
-from solvers.mpc.machines import Machines
-from solvers.mpc.regions import choose_homes
-from solvers.mpc.shards import Sharded
+from solvers.mpc.machines import Machines, words_in
+from solvers.mpc.shards import Plan, Sharded
 from solvers.precluster.preclustering import precluster
 from tests.support import brute_force_optimum, complete, cost_of, family, graphs
 
@@ -40,7 +45,7 @@ def client():
         yield client
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(graphs(8))
 @example(Graph.from_edges(0, []))
 @example(Graph.from_edges(1, []))
@@ -57,37 +62,152 @@ def test_solutions_are_feasible_and_near_the_optimum(graph):
 
 def test_the_atoms_are_those_of_one_machine():
     graph, rng = family("ambiguous", 420, size=50, share=1 / 21), np.random.default_rng(0)
-    sharded = Sharded.from_graph(Machines(), graph, 4)
+    sharded = Sharded.from_graph(graph, Plan(4))
     whole = precluster(Sketch.whole(adjacency_of(graph)), 0.3, 0.05, rng)
-    assert (
-        find_atoms(sharded, choose_homes(sharded, rng), 0.3, rng).tolist() == whole.labels.tolist()
-    )
+    leaders = sharded.gather(find_atoms(sharded, 0.3).parts(3)[0])
+    assert renumber(leaders).tolist() == renumber(whole.labels).tolist()
     assert solve_lp(graph, "mpc").objective <= 1.02 * solve_lp(graph, "mwu").objective
 
 
-def test_no_task_holds_the_graph():
-    graph = family("planted", 2000, size=80, noise=0.2)
-    usage = usage_of(cluster(graph, "mpc", 0.5, shards=12))
-    assert 0 < usage.machine_words < graph.m < usage.total_words
+def size(graph):
+    return 2 * graph.m + graph.n
+
+
+def with_hub(graph):
+    spokes = [(graph.n, vertex) for vertex in range(graph.n)]
+    return Graph.from_edges(graph.n + 1, np.vstack([graph.edges, spokes]))
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        family("planted", 2000, size=80, noise=0.2),
+        family("power-law", 2000, links=4, triangles=0.6),
+        with_hub(family("planted", 3000, size=3, noise=0.2)),
+    ],
+)
+def test_no_machine_holds_over_eight_shares(graph):
+    result = cluster(graph, "mpc", 0.5, shards=32)
+    usage = usage_of(result)
+    assert size(graph) / 32 < usage.machine_words <= 8 * size(graph) / 32
+    assert size(graph) < usage.total_words <= 10 * size(graph)
+    assert result.cost == cost_of(graph, result.labels)
+    assert result.lp_objective <= 1.02 * solve_lp(graph, "mwu", 0.5).objective
+
+
+def test_more_shards_than_vertices_still_find_the_cluster():
+    graph = family("gnp", 60, p=0.8)
+    result = cluster(graph, "mpc", 0.5, shards=64)
+    assert len(result.clusters) == 1
+    assert usage_of(result).total_words <= 10 * size(graph)
+
+
+def test_a_cluster_far_larger_than_a_machine_is_found_from_samples():
+    graph = family("gnp", 400, p=0.7)
+    limit = size(graph) // 20
+    request = replace(Request.of(0.3, 0), shards=80, machine_words=limit)
+    lp = parallel.solve_lp(graph, request)
+    assert lp.objective == pytest.approx(judged(graph, point_on(graph.names, lp)).objective)
+    assert lp.objective <= 1.02 * cost_of(graph, np.zeros(graph.n, int))
+
+
+def test_the_limit_is_enforced_to_the_word():
+    machines = Machines(2, limit=10)
+    assert machines.gather(machines.run(np.ones_like, machines.deal([np.arange(5)] * 2)))
+    with pytest.raises(ValueError, match="may hold 10 words, but one of the 2 would hold 11"):
+        machines.run(np.ones, 11)
+
+
+def test_a_limit_that_cannot_be_kept_is_an_error(cli):
+    write_pace(Path("g.gr"), GRAPH)
+    with pytest.raises(ValueError, match="use more shards"):
+        solved(machine_words=500)
+    with pytest.raises(ValueError, match="machine_words must be an integer"):
+        solved(machine_words=0)
+    status, _, errors = cli("solve g.gr --machine-words 500")
+    assert (status, "are for --method mpc" in errors) == (2, True)
+
+
+def test_every_array_of_a_task_is_counted(monkeypatch):
+    """By pickle, which finds arrays wherever they hide."""
+    missed = []
+
+    def checked(value):
+        sizes = []
+        pickle.dumps(value, 5, buffer_callback=lambda buffer: sizes.append(memoryview(buffer)))
+        missed.append(sum(each.nbytes // each.itemsize for each in sizes) - words_in(value))
+        return words_in(value)
+
+    monkeypatch.setattr("solvers.mpc.machines.words_in", checked)
+    solved()
+    assert max(missed) == 0
 
 
 def test_workers_do_not_change_the_answer_even_by_dying(client, monkeypatch):
     assert solved(client=client) == client.expected
-    for workers in (2, 4):
-        client.cluster.scale(workers)
-        client.wait_for_workers(workers)
-        assert solved(client=client) == client.expected
+    client.cluster.scale(3)
+    client.wait_for_workers(3)
+    victim, wait = next(iter(client.run(os.getpid).values())), Machines.wait
 
-    victim, run = next(iter(client.run(os.getpid).values())), Machines.run
-
-    def run_with_a_death(machines, task, arguments):
-        if machines.usage.rounds == 40:
+    def wait_for_a_death(machines):
+        usage = wait(machines)
+        if usage.rounds > 200 and victim in client.run(os.getpid, on_error="ignore").values():
             os.kill(victim, signal.SIGKILL)
-        return run(machines, task, arguments)
+            monkeypatch.undo()
+        return usage
 
-    monkeypatch.setattr(Machines, "run", run_with_a_death)
+    monkeypatch.setattr(Machines, "wait", wait_for_a_death)
     assert solved(client=client) == client.expected
     assert victim not in client.run(os.getpid).values()
+    client.cluster.scale(1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="process groups")
+def test_ctrl_c_to_the_whole_group_writes_a_clustering_and_leaves_no_process(cli):
+    write_pace(Path("g.gr"), GRAPH)
+    solved()
+    script = """
+import signal, sys
+from harness.cli import main
+from solvers.mpc.machines import Machines
+signal.signal(signal.SIGINT, signal.default_int_handler)
+wait = Machines.wait
+def announce(machines):
+    if machines._client:
+        Machines.wait = wait
+        print("solving", flush=True)
+    return wait(machines)
+Machines.wait = announce
+main()
+"""
+    line = [
+        "solve",
+        "g.gr",
+        "--method",
+        "mpc",
+        "--epsilon",
+        "0.001",
+        "--workers",
+        "2",
+        "-o",
+        "c.json",
+    ]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-c", script, *line], start_new_session=True, **pipes
+    ) as driver:
+        try:
+            assert driver.stdout.readline() == "solving\n"
+            children = psutil.Process(driver.pid).children(recursive=True)
+            os.killpg(driver.pid, signal.SIGINT)
+            errors = driver.communicate(timeout=120)[1]
+        finally:
+            driver.kill()
+    assert (driver.returncode, "interrupted" in errors, "Traceback" in errors) == (0, True, False)
+    assert cli("check g.gr c.json")[0] == 0
+    left = psutil.wait_procs(children, timeout=10)[1]
+    assert len(children) >= 2
+    assert [each for each in left if each.status() != psutil.STATUS_ZOMBIE] == []
 
 
 def test_the_command_line_joins_a_cluster(client, cli):

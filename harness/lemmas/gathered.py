@@ -1,0 +1,55 @@
+"""The MPC algorithm's weight loop as one machine would see it: what its shards hold, gathered."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from solvers.model.results import renumber
+from solvers.mpc.atoms import find_atoms
+from solvers.mpc.family import ParallelFinder
+from solvers.mpc.machines import Held
+from solvers.mpc.shards import Sharded
+from solvers.mpc.sites import build_sites
+from solvers.mpc.solve import parallel_rounds, priced
+from solvers.mwu.parameters import Parameters
+from solvers.mwu.sets import Family
+from solvers.mwu.weights import Round, covered_by
+from solvers.runtime.arrays import Floats, Rows
+
+
+class Gathered:
+    """The open atoms are numbered in the order of their leaders."""
+
+    def __init__(self, graph: Sharded, params: Parameters, rng: Generator) -> None:
+        self._graph, self._params = graph, params
+        self._held = find_atoms(graph, params.looseness)
+        self._finder = ParallelFinder(*build_sites(graph, self._held, params, rng), params, rng)
+        leaders, _, cross = map(graph.gather, self._held.parts(3))
+        self._nodes = np.unique(leaders[cross > 0])
+        self.atom_of, self.cross = renumber(leaders), cross[self._nodes]
+        self.atoms = Rows.from_labels(leaders).take(self._nodes)
+
+    def rounds_played(self) -> int:
+        return self._graph.machines.wait().rounds
+
+    def rounds(self) -> Iterator[Round]:
+        played = parallel_rounds(self._held, self._finder, self._params)
+        for number, (held, chosen) in enumerate(played):
+            weights, family = self._graph.gather(held)[self._nodes], self._family(chosen)
+            covered, guess = covered_by(family.sets.items, weights, self.cross), weights.sum()
+            yield Round(guess, weights / guess, family, covered, self._params.step(number))
+
+    def family_at(self, weights: Floats) -> Family:
+        graph, everywhere = self._graph, np.zeros(self._graph.n)
+        everywhere[self._nodes] = weights
+        prices = graph.machines.run(
+            priced, self._held, self._finder.wires.asked, graph.deal(everywhere)
+        )
+        return self._family(self._finder(prices.parts(2)[1].sent)[0])
+
+    def _family(self, chosen: Held) -> Family:
+        gather = self._graph.machines.gather
+        starts, members = Rows.stack(*gather(self._finder.on_vertices(chosen)))
+        sets = Rows(starts, np.searchsorted(self._nodes, members))
+        return Family(sets, np.concatenate(gather(chosen.parts(2)[1])))

@@ -1,0 +1,36 @@
+"""The MPC algorithm under a limit on the words of each machine."""
+
+import math
+
+import numpy as np
+
+from harness.judge import solution
+from harness.judge.verdicts import Check, Interval, require
+from solvers import Graph, cluster
+from solvers.model.results import usage_of
+from solvers.mpc.machines import OverLimit
+from solvers.runtime.seeds import seeded
+
+SHARDS, FAIR_SHARES = 16, 8
+_LISTS_PER_SHARD = 8
+_ON_A_MACHINE = f"a machine holds ≤ {FAIR_SHARES}(2m + n)/K words"
+
+
+def check_memory(graph: Graph, optimum: Interval, epsilon: float, seed: int) -> list[Check]:
+    """On so many shuffled copies of the graph that a shard's share outweighs a few lists."""
+    longest = int(np.bincount(graph.edges.ravel()).max(initial=0)) + SHARDS
+    copies = math.ceil(_LISTS_PER_SHARD * SHARDS * longest / (2 * graph.m + graph.n))
+    vertices = seeded(seed, "copies").permutation(copies * graph.n).reshape(copies, -1)
+    copied = Graph.from_edges(vertices.size, vertices[:, graph.edges].reshape(-1, 2))
+    limit = FAIR_SHARES * (2 * copied.m + copied.n) // SHARDS
+    try:
+        result = cluster(copied, "mpc", epsilon, seed, shards=SHARDS, machine_words=limit)
+    except OverLimit as error:
+        return [require(_ON_A_MACHINE, False, str(error))]
+    usage, objective = usage_of(result), result.lp_objective
+    assert usage
+    assert objective is not None
+    return [
+        require(_ON_A_MACHINE, usage.machine_words <= limit, f"{usage.machine_words} of {limit}"),
+        solution.check_approximation(objective / copies, optimum, epsilon),
+    ]
