@@ -36,7 +36,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"G({n}, {p})": Graph.from_edges(*generate("gnp", n, 0, p=p)) for n, p in _DENSE_GRAPHS
     }
     warm_up("mpc", None, False)
-    with dask_client(2, None) as client:
+    with dask_client(1, None) as client:
         real, dense = (
             [_quality_row(*each, shards, client) for each in graphs.items() for shards in (16, 64)]
             for graphs in (named, drawn)
@@ -60,7 +60,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"{two['m']:,} edges take {two['rounds']:,} rounds, and two workers are {speed_up:.2f}× "
         "as fast as one",
         f"ε = 0.1, seed 0, and {SHARDS} shards unless stated. The graph's size is 2m + n words, and a "
-        "share is that over the shards. Real and dense graphs run on two workers. The other graphs are "
+        "share is that over the shards. Real and dense graphs run on one worker. The other graphs are "
         "planted, with noise 0.2 and clusters of 20 (rounds, in one process) or 100 (read from a "
         "folder of parts; the time includes reading). The driver and the scheduler share the "
         "two cores with the workers.",

@@ -21,7 +21,7 @@ from solvers.runtime.arrays import Floats, Rows
 from solvers.runtime.randomness import new_stream
 
 TARGET = 1.02  # R, over the least ratio
-EXACT, CHUNKS = "exact marginals (mwu, mpc)", "chunks (sublinear)"
+EXACT, CHUNKS = "exact marginals (mwu)", "chunks (sublinear)"
 _REPEATS = 4  # of a search from each root, as the rounds repeat it too
 
 

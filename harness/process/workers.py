@@ -36,12 +36,16 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"
     if workers and scheduler:
         raise ValueError("--workers starts a cluster and --scheduler joins one: give one of them")
     try:
+        import dask
         from distributed import Client, LocalCluster
     except ImportError:
         raise ImportError(
             "this needs Dask: install clusterlp's 'mpc' extra, as in pip install '.[mpc]'"
         ) from None
     with ExitStack() as stack:
+        # Dask has freed memory go back to the system at once, and a worker then waits for it again.
+        trimming = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
+        stack.enter_context(dask.config.set({trimming: None}))
         address = scheduler or stack.enter_context(
             LocalCluster(
                 n_workers=workers or _cores(),

@@ -13,6 +13,7 @@ from solvers.mpc.mail import Mail, Place, mixed, packed, unpacked
 from solvers.mpc.shards import Sharded, by_row
 from solvers.mpc.wires import heard
 from solvers.mwu.parameters import Parameters
+from solvers.mwu.sets import numbered
 from solvers.runtime.arrays import Bools, Ints, Rows
 from solvers.runtime.kernel import kernel
 from solvers.runtime.loops import slots, with_room
@@ -77,7 +78,7 @@ def _apply(
     lists: Rows, degrees: Ints, sizes: Mail, items: Mail, similarity: float, here: Place
 ) -> Mail:
     news = heard(sizes, items)
-    words, topics = np.unique(news.items, return_inverse=True)
+    words, topics = numbered(news.items)
     centres, terms = unpacked(words)
     is_atom = terms >= _IS_ATOM
     needed = np.where(is_atom, terms - _IS_ATOM, terms % 2**_VOTE_BITS)

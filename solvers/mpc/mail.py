@@ -11,7 +11,8 @@ from solvers.runtime.arrays import Ints
 from solvers.runtime.randomness import STRIDE
 from solvers.runtime.seeds import seeded
 
-LOW_HALF = 2**32 - 1
+_LOW_HALF = 2**32 - 1
+_LONG_PIECE = 200  # records; longer ones are copied faster whole than through an index
 
 
 class Place(NamedTuple):
@@ -59,13 +60,16 @@ class Mail(NamedTuple):
 
     def cut_to(self, receivers: range) -> "Mail":
         start, counts = self.counts[: receivers.start].sum(), self.counts[receivers]
-        return Mail(counts, self.records[start : start + counts.sum()].copy())
+        return Mail(counts, self.records[start : start + counts.sum()])
 
 
 def delivered(sent: Sequence[Mail]) -> list[Mail]:
     """From what each machine sends to some receivers, what each of those gets."""
     counts = np.array([mail.counts for mail in sent])
     received, totals = counts.T.copy(), counts.sum(axis=0).tolist()
+    if sum(totals) > _LONG_PIECE * counts.size:
+        pieces = (np.split(mail.records, np.cumsum(mail.counts[:-1])) for mail in sent)
+        return list(map(Mail, received, map(np.concatenate, zip(*pieces, strict=True))))
     records = np.concatenate([mail.records for mail in sent])
     starts = (np.cumsum(counts) - counts.ravel()).reshape(counts.shape).T.ravel()
     shifts = starts - (np.cumsum(received) - received.ravel())
@@ -81,7 +85,7 @@ def packed(high: Any, low: Any) -> Ints:
 
 
 def unpacked(words: Ints) -> tuple[Ints, Ints]:
-    return words >> 32, words & LOW_HALF
+    return words >> 32, words & _LOW_HALF
 
 
 def mixed(words: Ints) -> Ints:

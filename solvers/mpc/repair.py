@@ -14,7 +14,7 @@ from solvers.mpc.mail import Mail, Place, packed, unpacked
 from solvers.mpc.shards import Sharded, by_row
 from solvers.mpc.tally import Used
 from solvers.mpc.wires import Wires, heard
-from solvers.mwu.sets import distinct
+from solvers.mwu.sets import distinct, numbered
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.kernel import kernel
 from solvers.runtime.loops import slots
@@ -116,7 +116,7 @@ def _count_links(lists: Rows, tickets: Rows, sizes: Mail, items: Mail, changes: 
     """The same for the edges among those pairs, from both ends."""
     news, changes = heard(sizes, items), changes.copy()
     sets, before, uses = _Line.of(np.append(tickets.items, news.items))
-    known, sets = np.unique(sets, return_inverse=True)
+    known, sets = numbered(sets)
     news = Rows(news.starts + len(tickets.items), news.items)
     _add_links(lists, tickets, news, _Line(sets, before, uses), np.full(len(known), -1), changes)
     return changes

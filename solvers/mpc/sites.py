@@ -16,6 +16,7 @@ from solvers.mpc.mail import Mail, Place, packed, unpacked
 from solvers.mpc.shards import Sharded, by_row
 from solvers.mpc.wires import Wires, heard
 from solvers.mwu.parameters import Parameters
+from solvers.mwu.sets import numbered
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.kernel import kernel
 from solvers.runtime.loops import slots, with_room
@@ -99,7 +100,7 @@ def _no_bits(sites: Sites) -> Ints:
 def _find_guides(lists: Rows, seats: Rows, sizes: Mail, items: Mail, here: Place) -> Mail:
     news = heard(sizes, items)
     (told, columns), (own, starts) = unpacked(news.items), unpacked(seats.items)
-    centres, sites = np.unique(np.append(told, own), return_inverse=True)
+    centres, sites = numbered(np.append(told, own))
     guides, mine = Rows(news.starts, sites[: len(told)]), Rows(seats.starts, sites[len(told) :])
     seat, word, bits = _rows_of_bits(lists, mine, guides, columns, len(centres)).T
     return Mail.to(own[seat], np.column_stack([starts[seat] + word, bits]), here)

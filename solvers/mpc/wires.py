@@ -1,11 +1,13 @@
 """Lasting connections from machines to the owners of some keys. Values then travel without keys."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.mpc.machines import HERE, Held, Machines
 from solvers.mpc.mail import Mail, Place
+from solvers.mwu.sets import numbered
 from solvers.runtime.arrays import Ints, Rows
 
 
@@ -65,7 +67,7 @@ def _pool_locally(counts: Ints, positions: Ints, values: np.ndarray, operation: 
 
 
 def _pool(asked: Mail, shares: Mail, operation: np.ufunc) -> Mail:
-    groups = np.unique(asked.records, return_inverse=True)[1]
+    groups = numbered(asked.records)[1]
     return asked.answered(_reduced(groups, shares.records, operation)[groups])
 
 
@@ -75,5 +77,10 @@ def _hand_out(totals: Mail, positions: Ints) -> np.ndarray:
 
 def _reduced(groups: Ints, values: np.ndarray, operation: np.ufunc) -> np.ndarray:
     """Groups are numbered from 0, without gaps."""
-    starts, order = Rows.from_labels(groups)
-    return operation.reduceat(values[order], starts[:-1])
+    totals = np.zeros((groups.max(initial=-1) + 1, *values.shape[1:]), values.dtype)
+    if operation.identity is None:
+        totals[groups] = values
+    width = math.prod(values.shape[1:])  # Only on flat arrays is `at` fast.
+    places = groups if width == 1 else (width * groups[:, None] + np.arange(width)).ravel()
+    operation.at(totals.reshape(-1), places, values.ravel())
+    return totals

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.runtime.arrays import Floats, Ints, Rows, Words
 from solvers.runtime.bits import prefetch
 from solvers.runtime.kernel import kernel, wide
-from solvers.runtime.randomness import scramble
+from solvers.runtime.randomness import STRIDE, scramble
 
 
 class Family(NamedTuple):
@@ -46,6 +46,13 @@ def _rows_at(sets: Rows, indices: Ints) -> Rows:
 def distinct(sets: Rows) -> tuple[Ints, Ints]:
     """The first position of each distinct set, and for each set its number among those."""
     return _first_occurrences(fingerprints(sets))
+
+
+def numbered(keys: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys, and each key's number among them. Unlike `np.unique`, it does not sort."""
+    words = keys.astype(np.uint64) * STRIDE
+    firsts, numbers = _first_occurrences(words ^ words >> np.uint64(32))
+    return keys[firsts], numbers
 
 
 @kernel

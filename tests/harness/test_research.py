@@ -18,7 +18,7 @@ def test_the_lemmas_hold(cli):
     assert cli("lemmas --trials 3 --workers 1")[0] == 0
     assert all(row["cases"] for row in raw("lemmas")["rows"])
     reached = {row["search"]: row["reached"] for row in raw("lemmas")["searches"]}
-    assert reached["literal, no margin"] > 0.5 < reached["exact marginals (mwu, mpc)"]
+    assert reached["literal, no margin"] > 0.5 < reached["exact marginals (mwu)"]
 
 
 def test_a_violated_lemma_fails_the_command(cli):
