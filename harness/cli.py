@@ -48,6 +48,7 @@ Ratio = Annotated[
 Source = Annotated[Path, Argument(metavar="FILE", help="The graph, or - for standard input.")]
 _FORMATS = "table, parquet, arrow, xlsx, pace, dimacs, mtx, metis, cplib, graphml, gml or pajek."
 _WRITTEN = ".csv, .tsv, .parquet, .arrow, .xlsx, .json or .edits; - prints it."
+_IN_PARTS = "With --workers or --scheduler, .parquet or no suffix gives a folder of parts."
 Format = Annotated[str | None, Option(metavar="F", help=_FORMATS)]
 AtMost = Annotated[
     float | None, Option(metavar="T", help="Pairs that score at most T are edges: for distances.")
@@ -195,7 +196,7 @@ def solve(
     ] = None,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="FILE", help=f"The clustering: {_WRITTEN}"),
+        Option("--output", "-o", metavar="FILE", help=f"The clustering: {_WRITTEN} {_IN_PARTS}"),
     ] = None,
     annotate: Annotated[
         Path | None, Option(metavar="FILE", help="The table of --vertices, with a cluster column.")
@@ -228,14 +229,16 @@ def solve(
     threads: Annotated[
         int | None, Option(metavar="N", min=1, help="Default: the cores that it may use.")
     ] = None,
-    workers: Workers = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, help="Run on this many local Dask workers.")
+    ] = None,
     scheduler: Scheduler = None,
     shards: Annotated[
         int | None, Option(metavar="K", min=1, help="For mpc: parts of the graph.")
     ] = None,
     machine_words: Annotated[
         int | None,
-        Option(metavar="N", min=1, help="For mpc: the most that one part's task may hold."),
+        Option(metavar="N", min=1, help="On a cluster: the most that one task may hold."),
     ] = None,
 ) -> None:
     """Cluster a graph."""
@@ -255,6 +258,7 @@ def solve(
         scheduler,
         shards,
         machine_words,
+        threads,
     )
     outputs = Outputs(output, annotate, review, certificate, plot, as_json)
     if threads:  # pyarrow sizes its own pool by this, once it is imported.

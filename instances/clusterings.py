@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.read import errors_naming
+from instances.read.folder import part_files
 from instances.read.formats import detect_format
 from instances.read.groups import rows_of_names
 from instances.read.options import ReadOptions
@@ -17,7 +18,7 @@ from instances.read.rows import BLANKS, Dialect, rows_in
 from instances.read.sources import table_in
 from instances.read.text import to_utf8
 from instances.read.unpack import content_of
-from instances.tables import quoted, unguarded, write_table
+from instances.tables import Columns, quoted, unguarded, write_table
 from instances.write import inner_suffix, packed_file, write_json
 from solvers import Clustering, Graph
 from solvers.api.tables.cells import shown, text_of
@@ -47,13 +48,17 @@ def write_clustering(
         clusters = [list(map(plain_name, members)) for members in result.clusters]
         write_json(path, {**summary, "clusters": clusters})
         return
-    columns = [("vertex", list(map(plain_name, names))), ("cluster", result.labels.tolist())]
+    write_table(path, vertex_columns(names, result.labels))
+
+
+def vertex_columns(names: Sequence[Hashable], labels: Ints) -> Columns:
+    columns = [("vertex", list(map(plain_name, names))), ("cluster", labels.tolist())]
     if len(names) and isinstance(names[0], Sourced):
         parts = [name if isinstance(name, Sourced) else (None, name) for name in names]
         columns += [
             (title, [each[k] for each in parts]) for k, title in enumerate(("source", "id"))
         ]
-    write_table(path, columns)
+    return columns
 
 
 def plain_name(name: Hashable) -> Hashable:
@@ -74,6 +79,8 @@ def write_records(path: Path, records: Records, names: Sequence[Hashable], label
 
 def read_clustering(path: Path, graph: Graph) -> Stored:
     """Its content tells its format, as release 0.1 wrote CSV under any suffix."""
+    if path.is_dir():
+        return Stored(_read_parts(path, graph))
     with errors_naming(path):
         content = content_of(path)
         if (chosen := detect_format(content, "table")) != "table":
@@ -86,6 +93,21 @@ def read_clustering(path: Path, graph: Graph) -> Stored:
         if content.suffix in EDIT_SUFFIXES and not text.startswith(b"vertex,cluster\n"):
             return Stored(_read_edits(text, positive_part(graph)))
         return Stored(_read_text(text, graph))
+
+
+def _read_parts(folder: Path, graph: Graph) -> Ints:
+    names, clusters, known = list[str](), list[str](), set(map(str, graph.names))
+    for path in part_files(folder):
+        with errors_naming(path):
+            content = content_of(path)
+            table = table_in(
+                content.data, detect_format(content, "table"), ReadOptions(header=True)
+            )
+            own_names, own_clusters = _assignments(table, graph, known)
+            names += own_names
+            clusters += map(text_of, own_clusters.cells())
+    with errors_naming(folder):
+        return _labels(graph, names, Column("", clusters).coded[0])
 
 
 def _read_text(text: bytes, graph: Graph) -> Ints:
@@ -105,13 +127,17 @@ def _read_text(text: bytes, graph: Graph) -> Ints:
 
 
 def _read_table(table: Table, graph: Graph) -> Ints:
+    names, clusters = _assignments(table, graph, set(map(str, graph.names)))
+    return _labels(graph, names, clusters.coded[0])
+
+
+def _assignments(table: Table, graph: Graph, known: set[str]) -> tuple[Iterable[str], Column]:
     """The vertices and their clusters, in two columns or in a table of records."""
     named = [k for k, name in enumerate(table.header) if _CLUSTER_COLUMN.fullmatch(name)]
     if not named and len(table.columns) != 2:
         raise ValueError("expected a vertex and its cluster on each row, or a column named cluster")
     clusters = table.columns[named[-1] if named else 1]
     others = [each for each in table.columns if each is not clusters]
-    known = set(map(str, graph.names))
     for row in (k for k, cell in enumerate(clusters.cells()) if not text_of(cell)):
         raise table.error(row, "a vertex has no cluster")
 
@@ -123,7 +149,7 @@ def _read_table(table: Table, graph: Graph) -> Ints:
 
     others = list(map(unguard, others[:1] if table.header[:2] == ("vertex", "cluster") else others))
     names = others[0].cells() if len(others) == 1 else records_in(Table(others), graph.names).names
-    return _labels(graph, map(str, names), clusters.coded[0])
+    return map(str, names), clusters
 
 
 def parse_json(text: bytes, newest: int = FORMAT_VERSION) -> dict[str, Any]:
@@ -134,7 +160,7 @@ def parse_json(text: bytes, newest: int = FORMAT_VERSION) -> dict[str, Any]:
         raise ValueError(f"it is not valid JSON ({error})") from None
     version = record.get("format_version") if isinstance(record, dict) else None
     if version not in range(1, newest + 1):
-        known = " and ".join(map(str, range(1, newest + 1)))
+        known = f"1 to {newest}" if newest > 1 else "1"
         raise ValueError(f"its format_version is {version!r}, and this clusterlp reads {known}")
     return dict(record)
 

@@ -1,3 +1,4 @@
+import logging
 import sys
 
 import pytest
@@ -28,3 +29,24 @@ def cli(monkeypatch, capsys, tmp_path):
         return stop.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="module")
+def threaded():
+    """A Dask cluster inside this process."""
+    from distributed import Client
+
+    options = {
+        "n_workers": 1,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    quiet = {
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+        "silence_logs": logging.CRITICAL,
+    }
+    with Client(
+        processes=False, protocol="tcp", set_as_default=False, **options, **quiet
+    ) as client:
+        yield client

@@ -1,9 +1,15 @@
 """Graphs for tests, and slow answers that are plainly right."""
 
+import os
+import signal
+import subprocess
+import sys
 from functools import cache
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
+import psutil
 from hypothesis import strategies as st
 
 from instances.families import generate
@@ -75,3 +81,43 @@ def cost_of_arcs(n, reach):
         return n * reach + count * length * (length - 1) / 2 - 2 * inside
 
     return min(map(cost, range(2, n // reach)))
+
+
+def scored_blocks(count, largest):
+    """A matcher's shuffled pairs, in blocks that each hold two entities."""
+    rng, rows = np.random.default_rng(0), []
+    for block in range(count):
+        entities = rng.integers(0, 2, rng.integers(3, largest))
+        for u, v in zip(*np.triu_indices(len(entities), 1), strict=True):
+            score = np.clip(
+                rng.normal(0.65 if entities[u] == entities[v] else 0.4, 0.2), 0.01, 0.99
+            )
+            rows.append((f"r{block}_{u}", f"r{block}_{v}", round(score, 2)))
+    rng.shuffle(rows)
+    return pd.DataFrame(rows, columns=["left", "right", "score"])
+
+
+def interrupted_as_a_group(announcing, line):
+    """Press Ctrl-C once the given code prints "solving". The run must end well, and leave nothing."""
+    script = f"""
+import signal
+from harness.cli import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+{announcing}
+main()
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-c", script, *line.split()], start_new_session=True, **pipes
+    ) as driver:
+        try:
+            assert driver.stdout.readline() == "solving\n"
+            children = psutil.Process(driver.pid).children(recursive=True)
+            os.killpg(driver.pid, signal.SIGINT)
+            errors = driver.communicate(timeout=120)[1]
+        finally:
+            driver.kill()
+    assert (driver.returncode, "interrupted" in errors, "Traceback" in errors) == (0, True, False)
+    left = psutil.wait_procs(children, timeout=10)[1]
+    assert len(children) >= 2
+    assert [each for each in left if each.status() != psutil.STATUS_ZOMBIE] == []

@@ -18,6 +18,7 @@ SUITES = {
     "signed": "signed networks and multicut, beside two other solvers; needs --data",
     "modularity": "modularity beside Leiden and VieClus; needs --data",
     "mpc": "rounds, words and speed-up of the parallel algorithm; needs --data",
+    "workers": "auto on Dask, on 50 million scored pairs: time, memory and cost",
     "families": "every family through the checks of run, for each of the paper's methods",
     "faults": "which check catches which seeded fault",
     "read": "loading 10 million edges, beside pyarrow and pandas",

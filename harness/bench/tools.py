@@ -79,10 +79,14 @@ def in_own_process(action: Callable[..., Result], *args: Any) -> tuple[Result, f
 
 
 def _with_peak_memory(action: Callable[..., Result], *args: Any) -> tuple[Result, float]:
-    result = action(*args)
+    return action(*args), peak_memory()
+
+
+def peak_memory() -> float:
+    """Of this process, in GB."""
     if sys.platform == "linux":  # There getrusage also counts the parent's memory at the fork.
         status = Path("/proc/self/status").read_text()
-        return result, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     import resource
 
-    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9

@@ -21,6 +21,7 @@ from solvers.api.warm_up import (
     load_packings,
     load_weighted_search,
 )
+from solvers.farm.names import ids_of
 from solvers.model.queries import as_queries
 from solvers.runtime.cache import writable_folder
 from solvers.runtime.cores import usable_cores
@@ -56,6 +57,7 @@ def _read_a_table() -> None:
     ends = generate("gnp", 200, 0, p=0.5).edges
     graph = as_graph(pa.table({"source": ends[:, 0], "target": ends[:, 1]}))
     as_queries(graph).is_edge(np.arange(2), np.arange(2))
+    ids_of(pa.array(["name"]), 0)
 
 
 def _prove_and_check() -> None:

@@ -1,23 +1,28 @@
 """`solve`: cluster one graph."""
 
-import signal
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from harness.commands.files import open_unread, open_whole
 from harness.commands.outputs import Outputs
-from harness.commands.summary import Summary
+from harness.commands.summary import Overview, Summary
 from harness.process.compiling import Compiling
 from harness.process.console import note, warn
+from harness.process.signals import stopped_by_signals
 from harness.process.workers import dask_client
 from instances.mapped import is_mapped
 from instances.read import Loaded
 from instances.read.options import ReadOptions
-from instances.read.parts import read_sharded
 from solvers import Clustering, Graph
-from solvers.api.methods import METHODS, check_method, run_method, stages_of, warm_up
+from solvers.api.methods import (
+    METHODS,
+    WEIGHTED_METHODS,
+    check_method,
+    run_method,
+    stages_of,
+    warm_up,
+)
 from solvers.api.parallel import plan_of
 from solvers.api.request import Request, check_choice
 from solvers.model.queries import StoredQueries
@@ -40,19 +45,36 @@ class Solving:
     scheduler: str | None = None
     shards: int | None = None
     machine_words: int | None = None
+    threads: int | None = None
+
+    @property
+    def is_farmed(self) -> bool:
+        return self.method in WEIGHTED_METHODS and bool(self.workers or self.scheduler)
+
+    def check_cluster(self) -> None:
+        if self.method == "mpc":
+            return
+        if self.shards:
+            raise ValueError("--shards are for --method mpc")
+        if not self.is_farmed and (self.workers or self.scheduler):
+            raise ValueError("--workers and --scheduler are for --method mpc, auto or exact")
+        if not self.is_farmed and self.machine_words:
+            raise ValueError(
+                "--machine-words are for --method mpc, or for --workers or --scheduler"
+            )
 
 
 def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs) -> None:
     check_choice("method", solving.method, METHODS)
     check_method(solving.method, not reading.is_plain)
     request = Request.of(solving.epsilon, solving.seed, solving.time_limit, solving.rounding)
+    solving.check_cluster()
+    outputs = replace(outputs, may_have_parts=solving.is_farmed)
     outputs.check(source, reading)
+    if solving.is_farmed:
+        _farm_out(source, reading, solving, outputs)
+        return
     is_parallel = solving.method == "mpc"
-    cluster = solving.workers, solving.scheduler, solving.shards, solving.machine_words
-    if not is_parallel and any(cluster):
-        raise ValueError(
-            "--workers, --scheduler, --shards and --machine-words are for --method mpc"
-        )
     with (
         dask_client(solving.workers, solving.scheduler) if is_parallel else nullcontext() as client
     ):
@@ -61,10 +83,23 @@ def solve_file(source: Path, reading: ReadOptions, solving: Solving, outputs: Ou
         )
         graph, columns, loaded = _open(source, reading, solving, outputs, request)
         outputs.check_sizes(graph.names, loaded)
-        with _stopped_by_signals() as stop:
+        with stopped_by_signals() as stop:
             result, seconds = _solved(graph, solving, request, stop)
             run = solving.method, solving.seed, seconds
-            outputs.write(Summary(result, graph, columns, reading.framing, *run), loaded)
+            summary = Summary(result, Overview.of(result, graph), columns, reading.framing, *run)
+            outputs.write(summary, graph.names, loaded)
+
+
+def _farm_out(source: Path, reading: ReadOptions, solving: Solving, outputs: Outputs) -> None:
+    from harness.commands.farm import solve_on_cluster
+    from solvers.api.farm.call import Call
+    from solvers.api.farm.intake import check_framing
+
+    check_framing(reading.framing)
+    with dask_client(solving.workers, solving.scheduler) as client:
+        limits = solving.time_limit, solving.machine_words, solving.threads
+        call = Call(client, solving.method, solving.seed, solving.certify, *limits)
+        solve_on_cluster(source, reading, call, outputs, is_local=not solving.scheduler)
 
 
 def _solved(
@@ -95,6 +130,8 @@ def _open(
         if solving.method == "sublinear" and not needs_whole:
             return open_unread(source, reading), (), None
     elif request.client and not needs_whole and (source.is_file() or source.is_dir()):
+        from instances.read.parts import read_sharded
+
         shards = read_sharded(source, reading, plan_of(request))
         warn(shards.warnings)
         return shards.graph, shards.columns, None
@@ -102,25 +139,3 @@ def _open(
         note("this input or output needs the whole graph in this process")
     loaded = open_whole(source, reading)
     return loaded.graph, loaded.columns, loaded
-
-
-@contextmanager
-def _stopped_by_signals() -> Iterator[Deadline]:
-    """The first Ctrl-C or SIGTERM ends the solving, and the best clustering is still written."""
-    stop, numbers = Deadline(), (signal.SIGINT, signal.SIGTERM)
-
-    def restore() -> None:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
-
-    def on_signal(*_: object) -> None:
-        stop.expire()
-        restore()
-
-    before = [signal.signal(number, on_signal) for number in numbers]
-    try:
-        yield stop
-    finally:
-        restore()
-    if stop.passed:
-        note("interrupted: this is the best clustering found so far")

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-
-import numpy as np
+from typing import NamedTuple
 
 from harness.process.console import printable
 from instances.clusterings import FORMAT_VERSION
 from instances.words import counted
 from solvers import Clustering, Graph
 from solvers.api.framing import Framing
+from solvers.model.census import Census
 from solvers.model.graph import constraints_of, weights_of
 from solvers.model.queries import StoredQueries
 from solvers.model.results import Usage, quality_in, usage_of
@@ -18,13 +18,29 @@ from solvers.model.scaling import PairWeights
 from solvers.model.terms import OBJECTIVES, Weights
 from solvers.mpc.shards import Sharded
 
-_SHOWN_CLUSTERS, _SHOWN_MEMBERS = 3, 4
+
+class Overview(NamedTuple):
+    census: Census
+    m: int
+    weights: Weights | None = None
+    cut_and_joined: tuple[float, float] = 0, 0  # under weights
+    groups: tuple[int, int] | None = None  # must-link and cannot-link
+
+    @classmethod
+    def of(cls, result: Clustering, graph: Graph | StoredQueries | Sharded) -> "Overview":
+        found = cls(Census.of(result.labels, graph.names), graph.m)
+        if isinstance(graph, Graph) and (weights := weights_of(graph)):
+            split = PairWeights.of(graph).cut_and_joined(result.labels)
+            found = found._replace(weights=weights, cut_and_joined=split)
+        if isinstance(graph, Graph) and (links := constraints_of(graph)):
+            found = found._replace(groups=(links.together.height, links.apart.height))
+        return found
 
 
 @dataclass(frozen=True)
 class Summary:
     result: Clustering
-    graph: Graph | StoredQueries | Sharded
+    overview: Overview
     columns: tuple[str, ...]
     framing: Framing
     method: str
@@ -37,9 +53,9 @@ class Summary:
             "format_version": FORMAT_VERSION,
             "method": self.method,
             "seed": self.seed,
-            "n": len(self.graph.names),
-            "m": self.graph.m,
-            "cluster_count": int(result.labels.max(initial=-1)) + 1,
+            "n": self.overview.census.vertices,
+            "m": self.overview.m,
+            "cluster_count": self.overview.census.clusters,
             "cost": result.cost,
             "lower_bound": result.lower_bound,
             "certified_bound": result.certified_bound,
@@ -56,42 +72,32 @@ class Summary:
         }
 
     def lines(self) -> Iterator[str]:
-        result, sizes = self.result, np.bincount(self.result.labels)
-        alone = int(np.count_nonzero(sizes == 1))
-        graph, weights = self.graph, self._weights
-        pairs = counted(graph.m, "pair" if weights and weights.kind not in OBJECTIVES else "edge")
+        result, (census, m, weights, *_) = self.result, self.overview
+        pairs = counted(m, "pair" if weights and weights.kind not in OBJECTIVES else "edge")
         yield (
-            f"{counted(len(graph.names), 'vertex', 'vertices')}, {pairs}: "
-            f"{counted(len(sizes), 'cluster')}, {counted(alone, 'vertex', 'vertices')} alone "
-            f"({self.seconds:.2f} s)"
+            f"{counted(census.vertices, 'vertex', 'vertices')}, {pairs}: "
+            f"{counted(census.clusters, 'cluster')}, "
+            f"{counted(census.alone, 'vertex', 'vertices')} alone ({self.seconds:.2f} s)"
         )
         yield from objective_lines(result)
         yield bounds(result)
         yield self._cost_line()
         yield from self._input_lines()
         yield from _method_lines(result)
-        largest = np.argsort(-sizes, kind="stable")[: min(_SHOWN_CLUSTERS, len(sizes) - alone)]
-        for label in largest:
-            members = np.flatnonzero(result.labels == label)[:_SHOWN_MEMBERS].tolist()
-            shown = [printable(self.graph.names[vertex], 24) for vertex in members]
-            shown += ["..."] * int(sizes[label] > _SHOWN_MEMBERS)
-            yield f"  cluster {label} ({sizes[label]:,}): {' | '.join(shown)}"
-
-    @property
-    def _weights(self) -> Weights | None:
-        return weights_of(self.graph) if isinstance(self.graph, Graph) else None
+        for label, size, members in census.largest:
+            shown = [printable(name, 24) for name in members] + ["..."] * (size > len(members))
+            yield f"  cluster {label} ({size:,}): {' | '.join(shown)}"
 
     def _cost_line(self) -> str:
-        labels, cost = self.result.labels, int(self.result.cost)
-        if self._weights and isinstance(self.graph, Graph):
-            between, inside = map(amount, PairWeights.of(self.graph).cut_and_joined(labels))
+        overview, cost = self.overview, int(self.result.cost)
+        if overview.weights:
+            between, inside = map(amount, overview.cut_and_joined)
             return (
                 f"the cost counts a positive weight of {between} between clusters and a negative "
                 f"weight of {inside} inside them"
             )
         # cost = cut + missing, and the pairs inside clusters are (m - cut) + missing.
-        sizes = np.bincount(labels)
-        cut = (cost + self.graph.m - int(sizes @ (sizes - 1)) // 2) // 2
+        cut = (cost + overview.m - overview.census.inner_pairs) // 2
         return (
             f"the cost counts {counted(cut, 'edge')} between clusters and "
             f"{counted(cost - cut, 'missing edge')} inside them"
@@ -99,7 +105,7 @@ class Summary:
 
     def _input_lines(self) -> Iterator[str]:
         """Which problem was solved."""
-        weights, framing, is_cut = self._weights, self.framing, self.framing.cuts
+        weights, framing, is_cut = self.overview.weights, self.framing, self.framing.cuts
         cut = (
             f"at most {framing.at_most}" if framing.prefers_low else f"at least {framing.threshold}"
         )
@@ -113,8 +119,8 @@ class Summary:
         if weights and weights.kind not in OBJECTIVES:
             zero = "" if weights.threshold is None else f"a score of {weights.threshold} weighs 0, "
             yield f"{weights.kind} weights: {zero}an unlisted pair weighs {amount(weights.unlisted)}"
-        if isinstance(self.graph, Graph) and (constraints := constraints_of(self.graph)):
-            together, apart = (rows.height for rows in constraints)
+        if self.overview.groups:
+            together, apart = self.overview.groups
             yield (
                 f"it honours {counted(together, 'must-link group')} and "
                 f"{counted(apart, 'cannot-link group')}"

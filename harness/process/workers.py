@@ -1,4 +1,4 @@
-"""Other processes: a Dask cluster for `mpc`, and any pool for sweeps."""
+"""Other processes: a Dask cluster for `solve`, and any pool for sweeps."""
 
 import logging
 import multiprocessing
@@ -31,7 +31,9 @@ def _cores() -> int:
 
 
 @contextmanager
-def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"]:
+def dask_client(
+    workers: int | None, scheduler: str | None, worker_bytes: int | str = "auto"
+) -> Iterator["Client"]:
     """A client of the given scheduler, or of a new cluster on loopback."""
     if workers and scheduler:
         raise ValueError("--workers starts a cluster and --scheduler joins one: give one of them")
@@ -50,6 +52,7 @@ def dask_client(workers: int | None, scheduler: str | None) -> Iterator["Client"
             LocalCluster(
                 n_workers=workers or _cores(),
                 threads_per_worker=1,
+                memory_limit=worker_bytes,
                 host="127.0.0.1",
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from harness.judge.certificate import Rejected, Watch, verified_bound, verified_weighted_bound
+from harness.judge.certificate.parts import verified_bound_in_parts
 from harness.judge.definitions import disagreements
 from harness.judge.weights import Weighing, broken_pair, network_value
 from solvers import Certificate, Clustering, Graph
@@ -14,7 +15,7 @@ from solvers.api.constraints import Groups, constrained
 from solvers.api.convert import as_graph
 from solvers.api.framing import Framing
 from solvers.api.tables.listing import Picks
-from solvers.model.certificate import fingerprint, record_of
+from solvers.model.certificate import IN_PARTS_VERSION, fingerprint, record_of
 from solvers.model.graph import constraints_of, is_plain, terms_of
 from solvers.model.results import Quality, with_bound, with_quality
 from solvers.model.terms import NO_CONSTRAINTS, OBJECTIVES
@@ -114,13 +115,17 @@ def exact_cost(graph: Graph, labels: Ints) -> Fraction:
 
 def judged_bound(graph: Graph, certificate: Certificate, watch: Watch | None = None) -> Fraction:
     """The bound that the certificate claims, if it proves it; else `Rejected` is raised."""
-    record = record_of(certificate)
+    record, (together, apart) = record_of(certificate), constraints_of(graph) or NO_CONSTRAINTS
+    if record.get("format_version") == IN_PARTS_VERSION:
+        if record.get("graph") != {"n": graph.n, "m": graph.m}:
+            raise Rejected("it is for another graph")
+        true = weighing(graph)
+        return verified_bound_in_parts(graph.names, true, together, apart, record, watch or Watch())
     if record.get("graph") != fingerprint(graph):
         terms = "" if is_plain(graph) and "unit" not in record else ", other weights or constraints"
         raise Rejected(f"it is for another graph{terms}, or another order of the vertices")
     if is_plain(graph):
         return Fraction(verified_bound(graph.n, graph.edges, record, watch))
-    together, apart = constraints_of(graph) or NO_CONSTRAINTS
     return verified_weighted_bound(weighing(graph), together, apart, record, watch)
 
 

@@ -37,6 +37,25 @@ class Loaded(NamedTuple):
     records: Records | None = None
 
 
+class Counts(NamedTuple):
+    listed: int
+    accepted: int
+    loops: int
+    m: int
+    lists_both_ways: bool
+
+    def notes(self, framing: Framing, has_scores: bool) -> list[str]:
+        repeats = self.accepted - self.loops - self.m * (1 + self.lists_both_ways)
+        rejected = (
+            "above the threshold" if framing.prefers_low else "negative or below the threshold"
+        )
+        return [
+            *told(self.listed - self.accepted, "pair", rejected),
+            *told(repeats, "repeated or reversed pair", framing.merging(has_scores)),
+            *told(self.loops, "self-loop", "counted" if framing.objective else "dropped"),
+        ]
+
+
 def read_graph(path: str | PathLike[str], **options: Any) -> Graph:
     """Read a table of pairs (text, Parquet, Arrow, a workbook) or a graph file, perhaps packed.
 
@@ -68,17 +87,13 @@ def assembled(path: Path, listing: Listing, options: ReadOptions) -> Loaded:
         kept = scored if framing.is_weighted else Pairs(names, edges_of(listing, framing))
         graph = (framing if framing.is_weighted else Framing()).graph(kept)
     loops = int(np.count_nonzero(kept.ends[:, 0] == kept.ends[:, 1]))
-    repeats = len(kept.ends) - loops - graph.m * (1 + listing.lists_both_ways)
-    rejected = "above the threshold" if framing.prefers_low else "negative or below the threshold"
+    counts = Counts(len(listing.pairs), len(kept.ends), loops, graph.m, listing.lists_both_ways)
     notes += [
-        *told(len(listing.pairs) - len(kept.ends), "pair", rejected),
         *(records.table.notes if records else ()),
         *told(len(names) - len(listing.names), "vertex", "added from the list", "vertices"),
-        *told(repeats, "repeated or reversed pair", framing.merging(kept.scores is not None)),
-        *told(loops, "self-loop", "counted" if framing.objective else "dropped"),
+        *counts.notes(framing, kept.scores is not None),
     ]
-    groups = (_groups(given, names, options) for given in (options.must_link, options.cannot_link))
-    graph = constrained(graph, *groups)
+    graph = constrained(graph, *linked_groups(options, names))
     doubts = (
         *listing.warnings,
         *(records.warnings if records else ()),
@@ -125,6 +140,12 @@ def with_records(
     known = set(names)
     extra = [name for name in dict.fromkeys(records.names) if name not in known]
     return records, [*names, *extra] if extra else names
+
+
+def linked_groups(
+    options: ReadOptions, names: Sequence[Hashable]
+) -> tuple[Groups | None, Groups | None]:
+    return _groups(options.must_link, names, options), _groups(options.cannot_link, names, options)
 
 
 def _groups(

@@ -14,28 +14,38 @@ from solvers.api.tables.columns import SAMPLED_ROWS, Table
 _LEAST_ROW_BYTES, _BATCH_BYTES = 4, 1 << 26
 
 
-def read_parquet(data: bytes) -> Table:
+def row_group_heights(data: Any) -> list[int]:
+    from pyarrow import parquet
+
+    with _reading("Parquet"):
+        meta = parquet.read_metadata(pa.BufferReader(data))
+    return [meta.row_group(number).num_rows for number in range(meta.num_row_groups)]
+
+
+def read_parquet(data: Any, row_groups: range | None = None) -> Table:
     from pyarrow import parquet
 
     with _reading("Parquet"):
         file = parquet.ParquetFile(pa.BufferReader(data))
         meta, schema = file.metadata, file.schema_arrow
-        groups = map(meta.row_group, range(meta.num_row_groups))
-        check_size(max(_LEAST_ROW_BYTES * meta.num_rows, sum(g.total_byte_size for g in groups)))
+        chosen = list(row_groups or range(meta.num_row_groups))
+        groups = list(map(meta.row_group, chosen))
+        height = sum(group.num_rows for group in groups)
+        check_size(max(_LEAST_ROW_BYTES * height, sum(g.total_byte_size for g in groups)))
         empty = pa.RecordBatch.from_arrays([pa.nulls(0, f.type) for f in schema], schema=schema)
-        first = next(file.iter_batches(SAMPLED_ROWS), empty)
+        first = next(file.iter_batches(SAMPLED_ROWS, chosen), empty)
 
     def load(index: int) -> Any:
         """In batches, since a few bytes can stand for many copies of a long text."""
-        if meta.num_rows == first.num_rows:
+        if height == first.num_rows:
             return pa.chunked_array([first.column(index)])
         rows = _BATCH_BYTES * first.num_rows // max(first.column(index).nbytes, 8 * first.num_rows)
         with _reading("Parquet"):
             own = parquet.ParquetFile(pa.BufferReader(data), metadata=meta)  # for this thread
-            batches = own.iter_batches(max(1, min(rows, 1 << 20)), columns=[schema.names[index]])
+            batches = own.iter_batches(max(1, min(rows, 1 << 20)), chosen, [schema.names[index]])
             return pa.chunked_array([batch.column(0) for batch in _limited(batches)])
 
-    return _table(schema, first.columns, meta.num_rows, load)
+    return _table(schema, first.columns, height, load)
 
 
 def read_arrow(data: bytes) -> Table:

@@ -9,8 +9,7 @@ import numpy as np
 from instances.read import Loaded, assembled, errors_naming, pairs_in
 from instances.read.options import ReadOptions
 from instances.words import counted
-from solvers.api.tables.cells import shown
-from solvers.api.tables.listing import Listing, Sourced
+from solvers.api.tables.listing import SOME_SOURCES, Listing, Sourced, common_columns
 from solvers.runtime.arrays import Ints
 
 
@@ -30,7 +29,7 @@ def merged_names(parts: Iterable[Sequence[Hashable]]) -> tuple[list[Hashable], l
         for names in parts
     ]
     if len({isinstance(name, Sourced) for name in index}) > 1:
-        raise ValueError("only some parts' ids need their source: name its columns with --sources")
+        raise ValueError(SOME_SOURCES)
     return list(index), numbers
 
 
@@ -56,7 +55,7 @@ def load_folder(folder: Path, options: ReadOptions) -> Loaded:
         names,
         np.vstack([np.empty((0, 2), np.int32), *pairs]),
         np.concatenate(scores) if scores else None,
-        _summed_up([note for part in parts for note in part.notes]),
+        summed_up([note for part in parts for note in part.notes]),
         lists_both_ways=all(part.lists_both_ways for part in parts),
         warnings=tuple(dict.fromkeys(doubt for part in parts for doubt in part.warnings)),
         columns=columns,
@@ -64,18 +63,5 @@ def load_folder(folder: Path, options: ReadOptions) -> Loaded:
     return assembled(folder, whole, options)
 
 
-def _summed_up(notes: list[str]) -> tuple[str, ...]:
+def summed_up(notes: list[str]) -> tuple[str, ...]:
     return tuple(f"{note} ({counted(count, 'part')})" for note, count in Counter(notes).items())
-
-
-def common_columns(parts: Iterable[tuple[tuple[str, ...], tuple[str, ...]]]) -> tuple[str, ...]:
-    """Given each part's header and the columns used: those, if they are the same in all tables."""
-    used_under: dict[tuple[str, ...], tuple[str, ...]] = {}
-    for header, used in parts:
-        if used and used_under.setdefault(header, used) != used:
-            raise ValueError(
-                f"one part reads best by the columns {shown(used_under[header])}, and another by "
-                f"{shown(used)}: choose with --columns"
-            )
-    distinct = set(used_under.values())
-    return distinct.pop() if len(distinct) == 1 else ()

@@ -1,11 +1,24 @@
 """A file in which each row names the vertices of one group: constraints, or clusters."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 
 from instances.read.delimiter import DELIMITERS
 from instances.read.rows import BLANKS, Dialect, Row, rows_in, top_rows
 from solvers.api.tables.cells import shown
 from solvers.api.tables.vocabulary import names_ends
+
+_DIALECTS = list(map(Dialect, dict.fromkeys("," + DELIMITERS + BLANKS)))
+
+
+def possible_names(text: bytes) -> list[str]:
+    """The cells under any delimiter."""
+    cells: dict[str, None] = {}
+    for dialect in _DIALECTS:
+        if dialect.delimiter in "," + BLANKS or dialect.delimiter.encode() in text:
+            with suppress(ValueError):
+                cells.update((cell, None) for row in rows_in(text, dialect) for cell in row.cells)
+    return list(cells)
 
 
 def rows_of_names(text: bytes, known: dict[str, Hashable]) -> list[Row]:
@@ -14,7 +27,7 @@ def rows_of_names(text: bytes, known: dict[str, Hashable]) -> list[Row]:
     def names_found(dialect: Dialect) -> int:
         return sum(cell in known for row in top_rows(text, dialect) for cell in row.cells)
 
-    dialect = max(map(Dialect, dict.fromkeys("," + DELIMITERS + BLANKS)), key=names_found)
+    dialect = max(_DIALECTS, key=names_found)
     return [row for row in rows_in(text, dialect) if not row.is_comment or row.cells[0] in known]
 
 

@@ -14,23 +14,20 @@ import numpy as np
 
 from instances.read import edges_of, errors_naming, pairs_in, with_records
 from instances.read.delimiter import dialect_of
-from instances.read.folder import common_columns, merged_names, part_files
-from instances.read.formats import PACE_HEADER, detect_format
+from instances.read.folder import merged_names, part_files
+from instances.read.formats import PACE_HEADER
 from instances.read.numbered import check_count, read_pace
 from instances.read.options import ReadOptions
 from instances.read.rows import top_rows
+from instances.read.slices import BYTES_PER_PAIR, HEAD_BYTES, lined_format
 from instances.read.sources import text_listing
-from instances.read.text import is_wide_text, to_utf8
-from instances.read.unpack import Content, is_packed
+from instances.read.text import to_utf8
 from solvers.api.tables.doubts import about_edges, about_names
-from solvers.api.tables.listing import Listing
+from solvers.api.tables.listing import Listing, common_columns
 from solvers.mpc.machines import HERE
 from solvers.mpc.mail import Place
 from solvers.mpc.shards import Plan, Sharded
 from solvers.runtime.arrays import Ints
-
-_HEAD_BYTES = 1 << 16
-_BYTES_PER_EDGE = 12
 
 
 class Outline(NamedTuple):
@@ -64,7 +61,7 @@ class LoadedShards(NamedTuple):
 
 def read_sharded(path: Path, options: ReadOptions, plan: Plan) -> LoadedShards:
     files = part_files(path) if path.is_dir() else [path]
-    machines = plan.machines(sum(file.stat().st_size for file in files) // _BYTES_PER_EDGE)
+    machines = plan.machines(sum(file.stat().st_size for file in files) // BYTES_PER_PAIR)
     if path.is_dir():
         files = [file.resolve() for file in files if file.stat().st_size]
         parts = machines.load(_read_files, files, options, HERE)
@@ -124,9 +121,9 @@ def _read_blocks(path: Path, options: ReadOptions, index: int, count: int) -> Pa
         is_gzip = raw.read(2) == b"\x1f\x8b"
     with errors_naming(path), gzip.open(path) if is_gzip else path.open("rb") as file:
         try:
-            head = file.read(_HEAD_BYTES) + file.readline()
+            head = file.read(HEAD_BYTES) + file.readline()
             kind = _splittable_format(path, head, options) if file.read(1) else None
-            size = max(_HEAD_BYTES // 2, min(1 << 24, path.stat().st_size // (2 * count)))
+            size = max(HEAD_BYTES // 2, min(1 << 24, path.stat().st_size // (2 * count)))
             body = b"".join(_blocks(file, len(head), size, index, count)) if kind else b""
         except (EOFError, OSError, zlib.error) as error:
             raise ValueError(f"it is damaged or cut short ({error})") from None
@@ -139,15 +136,10 @@ def _read_blocks(path: Path, options: ReadOptions, index: int, count: int) -> Pa
 
 def _splittable_format(path: Path, head: bytes, options: ReadOptions) -> str | None:
     """None unless each line holds a pair: then one task reads it all."""
-    if is_packed(head) or is_wide_text(head) or not head.endswith(b"\n"):
-        return None
-    kind = detect_format(Content(head, path.name.removesuffix(".gz")), options.format)
-    if kind != "table":
-        return kind if kind == "pace" else None
+    if (kind := lined_format(path, head, options)) != "table":
+        return kind
     text = to_utf8(head, options.encoding)
-    rows = top_rows(text, dialect_of(text))
-    may_be_matrix = any(row.width >= len(rows) for row in rows)
-    return None if may_be_matrix or any("\n" in "".join(row.cells) for row in rows) else kind
+    return None if any("\n" in "".join(r.cells) for r in top_rows(text, dialect_of(text))) else kind
 
 
 def _blocks(

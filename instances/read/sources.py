@@ -34,11 +34,11 @@ _TOP_ROWS = 1000
 
 def listing_of(content: Content, options: ReadOptions) -> Listing:
     chosen = detect_format(content, options.format)
-    _check_options(chosen, options)
+    check_options(chosen, options)
     if chosen == "graphml":  # XML names its own encoding.
         return networks.network_listing(networks.read_graphml(content.data), options)
     if chosen in TABLES[1:]:
-        return _pairs_of(table_in(content.data, chosen, options), options)
+        return pairs_of(table_in(content.data, chosen, options), options)
     text = to_utf8(content.data, options.encoding)
     if chosen in NETWORKS:
         network = (networks.read_gml if chosen == "gml" else networks.read_pajek)(text)
@@ -51,7 +51,7 @@ def listing_of(content: Content, options: ReadOptions) -> Listing:
     return (readers | {"metis": numbered.read_metis, "cplib": numbered.read_cplib})[chosen](text)
 
 
-def _check_options(chosen: str, options: ReadOptions) -> None:
+def check_options(chosen: str, options: ReadOptions) -> None:
     for option, value, formats in (
         ("columns", options.columns, TABLES),
         ("sources", options.sources, TABLES),
@@ -92,10 +92,10 @@ def text_listing(text: bytes, options: ReadOptions) -> Listing:
         pairs, names = with_sides(ends) if options.bipartite else ends
         listing = graph_listing(names, pairs, attributes, options.picks, options.framing)
         return listing._replace(notes=table.notes + listing.notes)
-    return _pairs_of(read_table(text, options.header, options.has_names), options)
+    return pairs_of(read_table(text, options.header, options.has_names), options)
 
 
-def _pairs_of(table: Table, options: ReadOptions) -> Listing:
+def pairs_of(table: Table, options: ReadOptions) -> Listing:
     table = table if options.columns else with_cytoscape_ends(table)
     listing = _with_plain_names(table_listing(table, options.picks, options.framing))
     if table.has_header and isinstance(listing.names, list) and len(listing.columns) > 1:

@@ -8,7 +8,8 @@ from solvers.api import sampled
 from solvers.api.constraints import Groups, constrained
 from solvers.api.convert import as_graph, as_graph_or_queries
 from solvers.api.framing import Framing
-from solvers.api.methods import METHODS, check_method, run_method, warm_up
+from solvers.api.methods import METHODS, WEIGHTED_METHODS, check_method, run_method, warm_up
+from solvers.api.objects import is_dask_frame
 from solvers.api.request import Request, check_choice
 from solvers.api.tables.listing import Picks
 from solvers.model.graph import PLAIN_ONLY, Graph, adjacency_of, is_plain
@@ -50,8 +51,8 @@ def cluster(
 
     Args:
         graph: A `Graph`, a NetworkX or igraph graph, an adjacency matrix (SciPy, NumPy, pandas),
-            pairs of names or a table of them (pandas, Polars, Arrow), each perhaps with a score, or
-            `GraphQueries`.
+            pairs of names or a table of them (pandas, Polars, Arrow, Dask), each perhaps with a
+            score, or `GraphQueries`.
         method: "auto" for the best result; "exact" to go on until it is proven optimal; "mwu",
             "sublinear" or "mpc" for the algorithms of Cao et al., "Solving the Correlation Cluster
             LP in Sublinear Time".
@@ -59,12 +60,13 @@ def cluster(
         seed: The same seed gives the same result, unless the time limit cuts the run short.
         time_limit: Seconds for solving. "auto" uses them all, unless it proves its result optimal.
         certify: Also prove a lower bound on the cost of every clustering, with a certificate.
-        client: For "mpc", a `dask.distributed.Client`. Without one, its tasks run in this process.
+        client: A `dask.distributed.Client`, for "auto", "exact" or "mpc". With the first two, a Dask
+            frame stays on the workers, and so does its result: `to_dask()` gives it as a frame.
         shards: For "mpc", the number of machines that the graph is split among.
-        machine_words: For "mpc", the most words that one of them may hold. A run that would need
-            more stops with an error.
+        machine_words: The most words that one task on a cluster may hold. "mpc" stops with an error
+            if it would need more; the others solve a larger component in pieces.
         threads: The most to use; by default, one for each core that this process may use. Without a
-            time limit, the result does not depend on it.
+            time limit, the result does not depend on it. On a client it is for each task; default: 1.
         weights: What the scores are: "signed", "probability", "similarity" or "distance". The cost
             is then the positive weight between clusters plus the negative weight inside them.
         threshold: With `weights`, the score that weighs 0; without, the least score of an edge.
@@ -89,8 +91,13 @@ def cluster(
     request = Request.of(epsilon, seed, time_limit)
     request = replace(request, client=client, shards=shards, machine_words=machine_words)
     check_choice("method", method, METHODS)
-    if method != "mpc" and any(each is not None for each in (client, shards, machine_words)):
-        raise ValueError("client, shards and machine_words are for the method 'mpc'")
+    is_farmed = client is not None and method in WEIGHTED_METHODS
+    if method != "mpc" and shards is not None:
+        raise ValueError("shards are for the method 'mpc'")
+    if method != "mpc" and not is_farmed and (client, machine_words) != (None, None):
+        raise ValueError(
+            "client and machine_words are for the method 'mpc', or for 'auto' and 'exact' on a client"
+        )
     framing = Framing(
         weights=weights,
         threshold=threshold,
@@ -102,6 +109,15 @@ def cluster(
     picks = Picks(columns=columns, score=score, sources=sources, bipartite=bipartite, is_call=True)
     check_method(method, framing.is_weighted or must_link is not None or cannot_link is not None)
     with using_threads(threads):
+        if client is not None and is_farmed:
+            from solvers.api.farm.call import Call, clustered
+            from solvers.api.farm.objects import farmed_frame
+
+            call = Call(client, method, seed, certify, time_limit, machine_words, threads)
+            groups = must_link, cannot_link
+            if is_dask_frame(graph):
+                return clustered(farmed_frame(graph, framing, picks, groups, client), call)
+            return clustered(constrained(as_graph(graph, framing, picks), *groups), call)
         source = (as_graph_or_queries if method == "sublinear" and not certify else as_graph)(
             graph, framing, picks
         )

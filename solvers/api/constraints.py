@@ -1,6 +1,8 @@
 """Groups of names as constraints, refused if they contradict each other."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,24 +33,31 @@ def constrained(graph: Graph, must_link: Groups | None, cannot_link: Groups | No
 
 
 def under(graph: Graph, constraints: Constraints) -> Graph:
-    sizes, weights = constraints.apart.sizes, weights_of(graph)
-    ruled_out = int(sizes @ (sizes - 1)) / max(1, graph.n * (graph.n - 1))
+    weights = weights_of(graph)
+    ruled_out = ruled_out_pairs(constraints.apart) / max(1, math.comb(graph.n, 2))
     return with_terms(graph, weights and with_default_unlisted(weights, ruled_out), constraints)
 
 
-def _numbered(groups: Groups | None, index: dict[Hashable, int], what: str) -> list[list[int]]:
+def ruled_out_pairs(apart: Rows) -> int:
+    return int(apart.sizes @ (apart.sizes - 1)) // 2
+
+
+def listed_groups(groups: Groups | None, what: str) -> list[list[Hashable]]:
     if hasattr(groups, "to_numpy"):  # A frame would yield its column names.
         groups = groups.to_numpy(object).tolist()  # type: ignore[union-attr]
-    rows = []
+    rows: list[list[Any]] = []
     for group in () if groups is None else [groups] if _is_one_value(groups) else groups:
-        names = [] if _is_one_value(group) else list(group)
-        if len(names) < 2:
+        rows.append([] if _is_one_value(group) else list(group))
+        if len(rows[-1]) < 2:
             raise ValueError(f"a {what} group must hold two or more vertices, not {group!r}")
-        try:
-            rows.append([index[name] for name in names])
-        except KeyError as error:
-            raise ValueError(f"a {what} group holds {error}, which is no vertex") from None
     return rows
+
+
+def _numbered(groups: Groups | None, index: dict[Hashable, int], what: str) -> list[list[int]]:
+    try:
+        return [[index[name] for name in names] for names in listed_groups(groups, what)]
+    except KeyError as error:
+        raise ValueError(f"a {what} group holds {error}, which is no vertex") from None
 
 
 def _is_one_value(given: object) -> bool:

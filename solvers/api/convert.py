@@ -45,16 +45,24 @@ def as_graph_or_queries(
     return source if stays_unread else as_graph(source, framing, picks)
 
 
-def _assembled(listing: Listing, framing: Framing) -> tuple[Graph, list[str]]:
+def without_lost_scores(listing: Listing, framing: Framing) -> Listing:
     """Without keywords, signs and zeros are understood. Any other score is lost."""
-    pairs, scores = listing.pairs, listing.scores
-    doubts = [*listing.warnings, *about_names(listing.names)]
-    if framing == _PLAIN and scores is not None:
-        if not np.isin(scores, (-1, 0, 1)).all():
-            doubts.append(
-                "weights are ignored: each pair of positive weight is an edge; pass weights= to use "
-                "them, or threshold= or at_most="
-            )
-        pairs, scores = pairs[scores > 0], None
-    graph = framing.graph(Pairs(listing.names, pairs, scores, listing.lists_both_ways))
-    return graph, [*doubts, *about_edges(graph.m, len(pairs), framing)]
+    if framing != _PLAIN or listing.scores is None:
+        return listing
+    doubts = (
+        "weights are ignored: each pair of positive weight is an edge; pass weights= to use them, "
+        "or threshold= or at_most=",
+    ) * (not np.isin(listing.scores, (-1, 0, 1)).all())
+    pairs = listing.pairs[listing.scores > 0]
+    return listing._replace(pairs=pairs, scores=None, warnings=listing.warnings + doubts)
+
+
+def _assembled(listing: Listing, framing: Framing) -> tuple[Graph, list[str]]:
+    listing = without_lost_scores(listing, framing)
+    names, pairs = listing.names, listing.pairs
+    graph = framing.graph(Pairs(names, pairs, listing.scores, listing.lists_both_ways))
+    return graph, [
+        *listing.warnings,
+        *about_names(names),
+        *about_edges(graph.m, len(pairs), framing),
+    ]

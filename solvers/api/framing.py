@@ -15,6 +15,8 @@ from solvers.model.scaling import PairWeights
 from solvers.model.terms import OBJECTIVES, Weights, decimals, finite_numbers, merged_pairs
 from solvers.runtime.arrays import Bools, Floats, Ints
 
+NO_POSITIVE_WEIGHT = "no pair has a positive weight, so nothing speaks for any cluster"
+
 
 class Pairs(NamedTuple):
     names: Sequence[Hashable]
@@ -95,7 +97,8 @@ class Framing:
             return "merged, adding up the weights"
         return f"merged, keeping the {'least' if self.weights == 'distance' else 'highest'} score"
 
-    def graph(self, pairs: Pairs) -> Graph:
+    def graph(self, pairs: Pairs, elsewhere: Floats | None = None) -> Graph:
+        """`elsewhere` is as for `weights_from`."""
         names, ends, scores, is_matrix = pairs
         if scores is not None:
             scores = finite_numbers(scores, "score")
@@ -111,7 +114,9 @@ class Framing:
         if self.weights is None or (scores is None and self.weights != "signed"):
             raise ValueError("an unlisted weight needs weights, and those need scores or signs")
         if scores is not None and self.weights != "signed":
-            edges, weights = weights_from(ends, scores, self.weights, self.threshold, self.unlisted)
+            edges, weights = weights_from(
+                ends, scores, self.weights, self.threshold, self.unlisted, elsewhere
+            )
             return weighted_graph(names, edges, weights)
         edges, values = _added_up(Pairs(names, ends, scores, is_matrix))
         return weighted_graph(names, edges, Weights(values, float(self.unlisted or 0)))
@@ -160,7 +165,7 @@ class Framing:
 
 def doubts_about(graph: Graph) -> tuple[str, ...]:
     if weights_of(graph) and graph.m and not (PairWeights.of(graph).listed > 0).any():
-        return ("no pair has a positive weight, so nothing speaks for any cluster",)
+        return (NO_POSITIVE_WEIGHT,)
     return ()
 
 

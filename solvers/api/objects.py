@@ -20,7 +20,13 @@ from solvers.api.tables.vertices import Numbered, with_sides
 from solvers.api.tables.vocabulary import twins
 
 
+def is_dask_frame(source: Any) -> bool:
+    return _is_a(source, "dask.dataframe", "DataFrame")
+
+
 def listing_of(source: Any, picks: Picks, framing: Framing) -> Listing:
+    if is_dask_frame(source):
+        source = source.compute()
     if _is_a(source, "networkx.classes.reportviews", "OutEdgeView"):
         source = source(data=True)
     if _is_a(source, "pandas", "DataFrame") and not picks.is_for_tables and _is_matrix(source):

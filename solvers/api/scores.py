@@ -18,9 +18,17 @@ _DIGITS = 6  # that the largest positive weight keeps
 
 
 def weights_from(
-    pairs: Ints, scores: Floats, kind: str, threshold: float | None, unlisted: float | None
+    pairs: Ints,
+    scores: Floats,
+    kind: str,
+    threshold: float | None,
+    unlisted: float | None,
+    elsewhere: Floats | None = None,
 ) -> tuple[Ints, Weights]:
-    """Of a pair that is listed more than once, the score that says "together" most counts."""
+    """Of a pair that is listed more than once, the score that says "together" most counts.
+
+    If these are some of a graph's pairs, `elsewhere` holds the extreme scores of the others.
+    """
     if kind == "probability":
         for score in scores[(scores < 0) | (scores > 1)][:1].tolist():
             raise ValueError(f"a probability must lie between 0 and 1, and one is {score!r}")
@@ -32,7 +40,9 @@ def weights_from(
         odds = _log_odds(scores) - _log_odds(np.array(threshold))
         values = np.where(odds < 0, _DISSENT * odds, odds).round(4)
         return edges, Weights(values, _SILENCE if unlisted is None else unlisted, kind, threshold)
-    values = _shortened(scores - threshold if kind == "similarity" else threshold - scores)
+    every = scores if elsewhere is None else np.append(scores, elsewhere)
+    margins = every - threshold if kind == "similarity" else threshold - every
+    values = _shortened(margins)[: len(scores)]
     weights = Weights(
         values, unlisted or 0.0, kind, threshold, follows_constraints=unlisted is None
     )

@@ -13,7 +13,7 @@ from solvers.model.proofs import SCALE, Branch, MatrixPrices, Packing, Proof, St
 from solvers.model.scaling import Scaled
 from solvers.model.terms import OBJECTIVES
 
-LATEST_VERSION = 2
+WEIGHTED_VERSION, IN_PARTS_VERSION = 2, 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,6 +23,8 @@ class Certificate:
     _record: dict[str, Any]
 
     def __repr__(self) -> str:
+        if isinstance(parts := self._record.get("parts"), list):
+            return f"Certificate(parts={len(parts)})"
         bound, unit = self._record.get("lower_bound"), self._record.get("unit")
         with suppress(TypeError, LookupError, ArithmeticError):  # Version 1 counts in whole edges.
             bound = bound * unit[0] / unit[1]  # type: ignore[index]
@@ -61,7 +63,7 @@ def certificate_of(
     graph: Graph, proof: Proof, scale: int = SCALE, scaled: Scaled | None = None
 ) -> Certificate:
     record: dict[str, Any] = {
-        "format_version": LATEST_VERSION,
+        "format_version": WEIGHTED_VERSION,
         "graph": fingerprint(graph),
         "lower_bound": proof.lower_bound,
         "scale": scale,

@@ -64,7 +64,6 @@ class Clustering:
     """A partition of the vertices.
 
     Attributes:
-        labels: Each vertex's cluster, in the graph's vertex order, numbered from 0.
         lower_bound: No clustering costs less. Past `certified_bound` it is the solver's word, and
             may rest on HiGHS's floating-point tolerances.
         certified_bound: The part of that bound which `certificate` proves, in integers.
@@ -73,8 +72,8 @@ class Clustering:
         queries: How many queries the sublinear method made.
     """
 
-    _names: Sequence[Hashable]
-    labels: Ints
+    _names: Sequence[Hashable] | Callable[[], Sequence[Hashable]]
+    _labels: Ints | Callable[[], Ints]
     _cost: int | Fraction | Callable[[], int]
     _lp_objective: float | Callable[[], float] | None = None
     _usage: Usage | None = None
@@ -85,6 +84,12 @@ class Clustering:
     queries: int | None = None
     _certificate: Certificate | Callable[[], Certificate] | None = None
     _quality: Quality | None = None
+    _bounds: tuple[Fraction, Fraction] | None = None  # the two above, exactly
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Each vertex's cluster, in the graph's vertex order, numbered from 0."""
+        return self._labels() if callable(self._labels) else self._labels
 
     @cached_property
     def cost(self) -> float:
@@ -108,7 +113,8 @@ class Clustering:
     @cached_property
     def clusters(self) -> list[list[Hashable]]:
         """The clusters, in the caller's own vertex names."""
-        return _named(Rows.from_labels(self.labels), self._names)
+        names = self._names() if callable(self._names) else self._names
+        return _named(Rows.from_labels(self.labels), names)
 
     @property
     def modularity(self) -> float | None:
@@ -139,8 +145,11 @@ class Clustering:
         """Whether `lower_bound` meets the cost. `check` confirms it if `certified_bound` does too."""
         return self.lower_bound is not None and self.cost == self.lower_bound
 
+    def _cluster_count(self) -> int:
+        return int(self.labels.max(initial=-1)) + 1
+
     def __repr__(self) -> str:
-        count = int(self.labels.max(initial=-1)) + 1
+        count = self._cluster_count()
         if callable(self._cost):
             return f"Clustering(clusters={count}, estimated_cost={self.estimated_cost:.0f})"
         bounds = f"lower_bound={self.lower_bound}, certified_bound={self.certified_bound}"
@@ -221,8 +230,17 @@ def with_bound(
         return math.nextafter(result.cost, 0) if is_hidden else number(exact)
 
     return replace(
-        result, lower_bound=shown(bound), certified_bound=shown(certified), _certificate=certificate
+        result,
+        lower_bound=shown(bound),
+        certified_bound=shown(certified),
+        _certificate=certificate,
+        _bounds=(bound, certified),
     )
+
+
+def exact_values(result: Clustering) -> tuple[Fraction, tuple[Fraction, Fraction] | None]:
+    """The cost; and the solver's bound with the certified one."""
+    return Fraction(result.cost if callable(result._cost) else result._cost), result._bounds
 
 
 def with_quality(result: Clustering, quality: Quality | None) -> Clustering:

@@ -51,6 +51,13 @@ def decimals(values: Floats) -> int | None:
     return None
 
 
+def exact_sum(values: Floats) -> Fraction:
+    """Exact if they are short decimals."""
+    if (digits := decimals(values)) is None:
+        return Fraction(float(values.sum()))
+    return Fraction(sum(np.rint(values * 10.0**digits).astype(np.int64).tolist()), 10**digits)
+
+
 def finite_numbers(given: Any, what: str) -> Floats:
     try:
         values = np.asarray(given, np.float64)

@@ -16,6 +16,7 @@ from solvers.search.banded import BandedSearch
 from solvers.search.crossover import Scored
 from solvers.search.evolve import Recipe, Search
 from solvers.search.first import first_clustering
+from solvers.search.multilevel import pieces
 from solvers.search.reductions import reduce_safely
 from solvers.search.weighted import WeightedSearch
 
@@ -99,6 +100,18 @@ class DefaultSearch:
 
 def search_for(graph: Weighted, has_weights: bool, rng: Generator, recipe: Recipe) -> Search:
     return (WeightedSearch if has_weights else Search)(graph, rng, recipe)
+
+
+def searched_from(
+    graph: Weighted, labels: Ints, has_weights: bool, rng: Generator, deadline: Deadline
+) -> Ints:
+    """The default search, from a clustering that it never falls behind."""
+    search = search_for(graph, has_weights, rng, Recipe())
+    search.offer(labels)
+    if not graph.is_settled:
+        search.start(deadline)
+        _default_search(search, has_weights, deadline)
+    return pieces(graph, search.best.labels)
 
 
 def longer_searches(search: Search, deadline: Deadline) -> Iterator[int]:

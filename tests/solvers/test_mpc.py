@@ -3,13 +3,11 @@ import os
 import pickle
 import signal
 import socket
-import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 from hypothesis import example, given, settings
 
@@ -28,7 +26,14 @@ from solvers.mpc.atoms import find_atoms
 from solvers.mpc.machines import Machines, words_in
 from solvers.mpc.shards import Plan, Sharded
 from solvers.precluster.preclustering import precluster
-from tests.support import brute_force_optimum, complete, cost_of, family, graphs
+from tests.support import (
+    brute_force_optimum,
+    complete,
+    cost_of,
+    family,
+    graphs,
+    interrupted_as_a_group,
+)
 
 GRAPH = family("geometric", 300, radius=0.1)
 
@@ -166,11 +171,8 @@ def test_workers_do_not_change_the_answer_even_by_dying(client, monkeypatch):
 def test_ctrl_c_to_the_whole_group_writes_a_clustering_and_leaves_no_process(cli):
     write_pace(Path("g.gr"), GRAPH)
     solved()
-    script = """
-import signal, sys
-from harness.cli import main
+    announcing = """
 from solvers.mpc.machines import Machines
-signal.signal(signal.SIGINT, signal.default_int_handler)
 wait = Machines.wait
 def announce(machines):
     if machines._client:
@@ -178,36 +180,11 @@ def announce(machines):
         print("solving", flush=True)
     return wait(machines)
 Machines.wait = announce
-main()
 """
-    line = [
-        "solve",
-        "g.gr",
-        "--method",
-        "mpc",
-        "--epsilon",
-        "0.001",
-        "--workers",
-        "2",
-        "-o",
-        "c.json",
-    ]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(
-        [sys.executable, "-c", script, *line], start_new_session=True, **pipes
-    ) as driver:
-        try:
-            assert driver.stdout.readline() == "solving\n"
-            children = psutil.Process(driver.pid).children(recursive=True)
-            os.killpg(driver.pid, signal.SIGINT)
-            errors = driver.communicate(timeout=120)[1]
-        finally:
-            driver.kill()
-    assert (driver.returncode, "interrupted" in errors, "Traceback" in errors) == (0, True, False)
+    interrupted_as_a_group(
+        announcing, "solve g.gr --method mpc --epsilon 0.001 --workers 2 -o c.json"
+    )
     assert cli("check g.gr c.json")[0] == 0
-    left = psutil.wait_procs(children, timeout=10)[1]
-    assert len(children) >= 2
-    assert [each for each in left if each.status() != psutil.STATUS_ZOMBIE] == []
 
 
 def test_the_command_line_joins_a_cluster(client, cli):

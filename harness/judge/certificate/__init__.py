@@ -5,8 +5,6 @@ clusters. Without weights an edge weighs 1 and any other pair -1. No cluster gai
 components of the positive pairs, and each proof bounds the gain of one component from above.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -16,7 +14,7 @@ from scipy import sparse
 from harness.judge.certificate.nodes import Nodes, components
 from harness.judge.certificate.packings import check_core
 from harness.judge.certificate.prices import check_prices
-from harness.judge.certificate.reading import Rejected, integers, require
+from harness.judge.certificate.reading import Rejected, integers, nothing_malformed, require
 from harness.judge.certificate.trees import most_gain_by_tree
 from harness.judge.certificate.watch import Undecided, Watch
 from harness.judge.definitions import Array
@@ -30,7 +28,7 @@ def verified_bound(
 ) -> int:
     """The lower bound that the certificate claims, if it proves it; else `Rejected` is raised."""
     pulls, no_rivalries = np.full(len(edges), 2), sparse.csr_array((n, 0), dtype=np.int64)
-    with _nothing_malformed():
+    with nothing_malformed():
         gains = _Gains(Nodes.of(edges, pulls, np.ones(n, np.int64), 1, no_rivalries), certificate)
         gains.apply_prices(watch or Watch())
         gains.apply_trees(watch or Watch())
@@ -45,7 +43,7 @@ def verified_weighted_bound(
     watch: Watch | None = None,
 ) -> Fraction:
     """Here proofs name nodes: the sets that must-link groups join, counted by their least vertex."""
-    with _nothing_malformed():
+    with nothing_malformed():
         edges, listed, sizes, penalty, unit = _understated(true, certificate)
         pulls = listed + penalty * sizes[edges].prod(axis=1)
         nodes = Nodes.of(edges, pulls, sizes, penalty, memberships(apart, len(sizes)))
@@ -139,11 +137,3 @@ def _claim(certificate: dict[str, Any], proven: int) -> int:
     claimed = int(integers([certificate["lower_bound"]], 2**62)[0])
     require(claimed <= proven, f"it claims the bound {claimed} but proves only {proven}")
     return claimed
-
-
-@contextmanager
-def _nothing_malformed() -> Iterator[None]:
-    try:
-        yield
-    except (KeyError, TypeError, AttributeError) as error:
-        raise Rejected(f"it is malformed ({error!r})") from None

@@ -1,5 +1,7 @@
 """Nothing in a certificate is trusted."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -25,3 +27,11 @@ def integers(values: Any, limit: int, least: int = 0) -> Array:
         f"it holds a number that is not an integer from {least} to {limit - 1}",
     )
     return np.array(values, np.int64)
+
+
+@contextmanager
+def nothing_malformed() -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, AttributeError) as error:
+        raise Rejected(f"it is malformed ({error!r})") from None

@@ -43,19 +43,26 @@ def about_names(names: Sequence[Hashable]) -> Iterator[str]:
         yield from (
             f"{name!r} is taken as a vertex, but looks like a score" for name in fractions[:1]
         )
-    if kinds != {str} or not joined.isascii() or any(mark in joined for mark in _RESAVED):
+    if kinds != {str} or may_look_alike(joined):
         yield from _look_alikes(names)
+
+
+def may_look_alike(joined: str) -> bool:
+    """Of names, with a line end on both sides of each."""
+    return not joined.isascii() or any(mark in joined for mark in _RESAVED)
+
+
+def plain_form(name: Hashable) -> str:
+    plain = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").strip()
+    return digits.lstrip("0") if (digits := plain.removesuffix(".0")).isdigit() else plain
 
 
 def _look_alikes(names: Sequence[Hashable]) -> Iterator[str]:
     """Two that differ only in how they were saved."""
     first_spelling: dict[str, Hashable] = {}
     for name in names:
-        plain = unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").strip()
-        if (digits := plain.removesuffix(".0")).isdigit():
-            plain = digits.lstrip("0")
-        if first_spelling.setdefault(plain, name) is not name:
-            yield f"{first_spelling[plain]!a} and {name!a} look alike but are different vertices"
+        if (first := first_spelling.setdefault(plain_form(name), name)) is not name:
+            yield f"{first!a} and {name!a} look alike but are different vertices"
             return
 
 

@@ -1,7 +1,7 @@
 """What the roles step is told, and what it gives."""
 
 import shlex
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from solvers.api.tables.columns import Table
 from solvers.runtime.arrays import Floats, Ints
 
 Two = tuple[int, int]  # columns
+SOME_SOURCES = "only some parts' ids need their source: name its columns with --sources"
 
 
 class Listing(NamedTuple):
@@ -117,3 +118,16 @@ def column_called(table: Table, name: str | int) -> int:
 def _matches(table: Table, name: str) -> list[int]:
     wanted = name.strip().casefold()
     return [k for k, each in enumerate(table.header) if each and each.casefold() == wanted]
+
+
+def common_columns(parts: Iterable[tuple[tuple[str, ...], tuple[str, ...]]]) -> tuple[str, ...]:
+    """Given each part's header and the columns used: those, if they are the same in all tables."""
+    used_under: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for header, used in parts:
+        if used and used_under.setdefault(header, used) != used:
+            raise ValueError(
+                f"one part reads best by the columns {shown(used_under[header])}, and another by "
+                f"{shown(used)}: choose with --columns"
+            )
+    distinct = set(used_under.values())
+    return distinct.pop() if len(distinct) == 1 else ()

@@ -1,0 +1,111 @@
+"""`solve` with `auto` or `exact` on a Dask cluster."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+
+from harness.commands.files import open_whole
+from harness.commands.outputs import Outputs
+from harness.commands.summary import Overview, Summary
+from harness.process.compiling import Compiling
+from harness.process.console import note, warn
+from harness.process.signals import stopped_by_signals
+from instances.certificates import save_certificate_parts
+from instances.folders import part_paths, write_part
+from instances.mapped import is_mapped
+from instances.read import Loaded
+from instances.read.farmed import read_farmed
+from instances.read.options import ReadOptions
+from instances.words import counted
+from solvers import Graph
+from solvers.api.farm.call import Call, clustering_from
+from solvers.api.farm.intake import Farmed
+from solvers.api.farm.naming import Naming
+from solvers.api.farm.result import Harvest
+from solvers.api.farm.solve import harvested
+from solvers.api.farm.tasks import load_kernels
+from solvers.farm.parts import Parts, kept
+from solvers.farm.rows import Table, values
+
+
+def solve_on_cluster(
+    source: Path, reading: ReadOptions, call: Call, outputs: Outputs, is_local: bool
+) -> None:
+    graph, loaded = _open(source, reading, call, outputs)
+    if is_local:  # Its workers would each compile the same, and in silence.
+        with closing(Compiling()):
+            load_kernels(call.job, reading.framing.is_weighted, not reading.is_plain)
+    work, job = call.planned(graph)
+    for line in work.notes:
+        note(line)
+    with stopped_by_signals() as stop:
+        started = time.perf_counter()
+        harvest = harvested(work, job, stop.within(call.time_limit))
+        run = call.method, call.seed, time.perf_counter() - started
+        result = clustering_from(harvest, graph)
+        if loaded:
+            overview = Overview.of(result, loaded.graph)
+            summary = Summary(result, overview, loaded.columns, reading.framing, *run)
+            outputs.write(summary, loaded.graph.names, loaded)
+        else:
+            summary = Summary(result, _overview(harvest), work.graph.columns, reading.framing, *run)
+            _write(harvest, summary, outputs)
+
+
+def _open(
+    source: Path, reading: ReadOptions, call: Call, outputs: Outputs
+) -> tuple[Farmed | Graph, Loaded | None]:
+    is_shared = all(_is_stored(Path(each)) for each in (source, *reading.files))
+    if not is_shared or is_mapped(source) or reading.vertices or outputs.need_whole_graph:
+        note("this input or output needs the whole graph in this process")
+        loaded = open_whole(source, reading)
+        outputs.check_sizes(loaded.graph.names, loaded)
+        return loaded.graph, loaded
+    graph, notes = read_farmed(source, reading, call.client, call.limit)
+    if notes:
+        note("; ".join(notes))
+    warn(graph.doubts)
+    outputs.check_sizes(range(graph.n), None)
+    note(
+        f"the workers hold {counted(graph.n, 'vertex', 'vertices')} and {counted(graph.m, 'pair')}"
+    )
+    return graph, None
+
+
+def _is_stored(path: Path) -> bool:
+    """Unlike a pipe, or a name for one of this process's own descriptors."""
+    is_own = path.absolute().parts[1:3] in (("dev", "stdin"), ("dev", "fd"), ("proc", "self"))
+    return str(path) != "-" and not is_own and (path.is_file() or path.is_dir())
+
+
+def _overview(harvest: Harvest) -> Overview:
+    graph = harvest.graph
+    groups = (graph.links.together, graph.links.apart) if any(graph.links) else None
+    return Overview(harvest.census, graph.m, graph.weights, harvest.cut_and_joined, groups)
+
+
+def _write(harvest: Harvest, summary: Summary, outputs: Outputs) -> None:
+    if outputs.clustering and outputs.has_parts:
+        _write_parts(outputs.clustering, harvest)
+    elif outputs.clustering:
+        note("this output needs all names in this process; a folder or .parquet takes parts")
+        outputs.write_clusters(summary, harvest.names(), None)
+    if outputs.certificate and harvest.bounds:
+        save_certificate_parts(
+            outputs.certificate, harvest.certificate_head, harvest.certificate_parts()
+        )
+    outputs.report(summary)
+
+
+def _write_parts(path: Path, harvest: Harvest) -> None:
+    tables = kept(harvest.vertices)[0]
+    filled = [key for key, rows in zip(tables.keys, tables.map(len).collect(), strict=True) if rows]
+    tables = Parts(tables.client, {}, filled or tables.keys[:1])
+    with part_paths(path, len(tables)) as paths:
+        tables.map(
+            _write_part, Parts.of(tables.client, paths), naming=harvest.graph.naming
+        ).collect()
+
+
+def _write_part(vertices: Table, path: Path, naming: Naming) -> None:
+    write_part(path, naming.names(vertices["name"]), values(vertices, "cluster"))

@@ -1,0 +1,149 @@
+"""Values on a Dask cluster, mostly Arrow tables. Nothing runs until they are kept or collected.
+
+Tasks are pure, and rows keep their order. So neither the number of workers nor the death of one
+changes a result.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+import numpy as np
+import pyarrow as pa
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_MOST_PIECES = 32  # that a task cuts a table into. More receivers take more stages.
+
+
+@dataclass(frozen=True)
+class Parts:
+    client: "Client"
+    tasks: dict[Any, Any]  # a Dask graph
+    keys: list[Any]  # for each part a key, a future, or a list of those whose tables make it up
+
+    @classmethod
+    def of(cls, client: "Client", values: Iterable[object]) -> "Parts":
+        """Unlike scattered data, Dask can send these again."""
+        layer = _Layer("given")
+        return cls(client, layer.tasks, [layer.add(partial(_same, each)) for each in values])
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __add__(self, other: "Parts") -> "Parts":
+        return Parts(self.client, self.tasks | other.tasks, self.keys + other.keys)
+
+    def map(self, task: Callable[..., object], /, *others: "Parts", **constants: object) -> "Parts":
+        """The task gets one part of each. It must be a plain function, and no kernel."""
+        layer, job = _Layer(task.__name__.strip("_")), partial(task, **constants)
+        inputs = zip(self.keys, *(each.keys for each in others), strict=True)
+        keys = [layer.add(job, *each) for each in inputs]
+        return Parts(self.client, sum(others, self).tasks | layer.tasks, keys)
+
+    def unzip(self, count: int) -> list["Parts"]:
+        """Of tuples."""
+        return [self.map(_entry, index=index) for index in range(count)]
+
+    def by(self, column: str, count: int) -> "Parts":
+        """Each row goes to the part that its value names, modulo `count`."""
+        layer = _Layer("exchange")
+
+        def routed(senders: list[Any], receivers: range) -> list[Any]:
+            if len(receivers) == 1:
+                return [senders]
+            stages = math.ceil(math.log(len(receivers), _MOST_PIECES))
+            fan = min(len(receivers), math.ceil(len(receivers) ** (1 / stages)))
+            cuts = [receivers.start + k * len(receivers) // fan for k in range(fan + 1)]
+            splits = [layer.add(partial(_split, column, count, cuts), each) for each in senders]
+            found = []
+            for k, (first, last) in enumerate(pairwise(cuts)):
+                pieces = [layer.add(itemgetter(k), each) for each in splits]
+                bundles = [pieces[start : start + fan] for start in range(0, len(pieces), fan)]
+                found += routed(bundles, range(first, last))
+            return found
+
+        keys = routed(self.keys, range(count))
+        return Parts(self.client, self.tasks | layer.tasks, keys)
+
+    def collect(self) -> list[Any]:
+        return _gathered(self.client, kept(self)[0].keys)
+
+    def one_by_one(self) -> Iterator[Any]:
+        return (_gathered(self.client, [each])[0] for each in kept(self)[0].keys)
+
+    @property
+    def height(self) -> int:
+        return sum(self.map(len).collect())
+
+
+def kept(*wanted: Parts) -> list[Parts]:
+    """Start on these together, so that what they share is computed once. The workers keep them."""
+    if wanted[0].client.status != "running":
+        raise OSError("the result is on the workers, and their client has been closed")
+    wanted = tuple(p.map(_same) if list in map(type, p.keys) else p for p in wanted)
+    every = sum(wanted[1:], wanted[0])
+    pending = [key for key in every.keys if key in every.tasks]
+    with warnings.catch_warnings():  # Only a graph that the caller holds makes it large.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        started = every.client.get(every.tasks, pending, sync=False) if pending else []
+    futures = dict(zip(pending, started, strict=True))
+    return [Parts(each.client, {}, [futures.get(key, key) for key in each.keys]) for each in wanted]
+
+
+def part_count(rows: int, most_rows: int) -> int:
+    return max(1, -(-rows // most_rows))
+
+
+class _Layer:
+    def __init__(self, name: str) -> None:
+        self.tasks, self._name = dict[Any, Any](), f"{name}-{uuid4().hex}"
+
+    def add(self, job: Callable[..., object], *inputs: Any) -> Any:
+        key = self._name, len(self.tasks)
+        self.tasks[key] = job, *((_joined, k) if isinstance(k, list) else k for k in inputs)
+        return key
+
+
+def _gathered(client: "Client", futures: Sequence[Any]) -> list[Any]:
+    from dask.utils import key_split
+    from distributed import KilledWorker
+
+    try:
+        return list(client.gather(futures))
+    except KilledWorker as error:
+        raise OSError(
+            f"workers died again and again in the step '{key_split(error.task)}', perhaps for "
+            "lack of memory: give them more, or use smaller parts and fewer machine words"
+        ) from None
+
+
+def _same(value: object) -> object:
+    return value
+
+
+def _entry(values: tuple[object, ...], index: int) -> object:
+    return values[index]
+
+
+def _joined(tables: list[Any]) -> Any:
+    return pa.concat_tables(_flattened(tables)).combine_chunks()
+
+
+def _flattened(tables: list[Any]) -> list[Any]:
+    return [t for each in tables for t in (_flattened(each) if isinstance(each, list) else [each])]
+
+
+def _split(column: str, count: int, cuts: list[int], table: Any) -> list[Any]:
+    """Into copies, as a slice would travel with all of its table."""
+    piece_of = np.repeat(np.arange(len(cuts) - 1, dtype=np.uint8), np.diff(cuts))
+    pieces = piece_of[table[column].to_numpy() % count - cuts[0]]
+    order, ends = np.argsort(pieces, kind="stable"), np.bincount(pieces, minlength=len(cuts) - 1)
+    return [table.take(rows) for rows in np.split(order, np.cumsum(ends)[:-1])]
