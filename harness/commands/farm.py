@@ -24,7 +24,7 @@ from solvers.api.farm.naming import Naming
 from solvers.api.farm.result import Harvest
 from solvers.api.farm.solve import harvested
 from solvers.api.farm.tasks import load_kernels
-from solvers.farm.parts import Parts, kept
+from solvers.farm.parts import Parts
 from solvers.farm.rows import Table, values
 
 
@@ -98,13 +98,11 @@ def _write(harvest: Harvest, summary: Summary, outputs: Outputs) -> None:
 
 
 def _write_parts(path: Path, harvest: Harvest) -> None:
-    tables = kept(harvest.vertices)[0]
-    filled = [key for key, rows in zip(tables.keys, tables.map(len).collect(), strict=True) if rows]
-    tables = Parts(tables.client, {}, filled or tables.keys[:1])
+    tables = harvest.vertices.filled()
     with part_paths(path, len(tables)) as paths:
         tables.map(
             _write_part, Parts.of(tables.client, paths), naming=harvest.graph.naming
-        ).collect()
+        ).finish()
 
 
 def _write_part(vertices: Table, path: Path, naming: Naming) -> None:

@@ -14,7 +14,7 @@ from solvers import Certificate, Clustering, Graph
 from solvers.api.constraints import Groups, constrained
 from solvers.api.convert import as_graph
 from solvers.api.framing import Framing
-from solvers.api.tables.listing import Picks
+from solvers.api.tables.listing import Picks, as_text
 from solvers.model.certificate import IN_PARTS_VERSION, fingerprint, record_of
 from solvers.model.graph import constraints_of, is_plain, terms_of
 from solvers.model.results import Quality, with_bound, with_quality
@@ -119,8 +119,8 @@ def judged_bound(graph: Graph, certificate: Certificate, watch: Watch | None = N
     if record.get("format_version") == IN_PARTS_VERSION:
         if record.get("graph") != {"n": graph.n, "m": graph.m}:
             raise Rejected("it is for another graph")
-        true = weighing(graph)
-        return verified_bound_in_parts(graph.names, true, together, apart, record, watch or Watch())
+        names, true = list(map(as_text, graph.names)), weighing(graph)
+        return verified_bound_in_parts(names, true, together, apart, record, watch or Watch())
     if record.get("graph") != fingerprint(graph):
         terms = "" if is_plain(graph) and "unit" not in record else ", other weights or constraints"
         raise Rejected(f"it is for another graph{terms}, or another order of the vertices")

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import compress, pairwise
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
@@ -75,6 +75,20 @@ class Parts:
 
     def collect(self) -> list[Any]:
         return _gathered(self.client, kept(self)[0].keys)
+
+    def finish(self) -> None:
+        """An error is raised only once no task is running any more."""
+        from distributed import wait
+
+        futures = kept(self)[0].keys
+        wait(futures)
+        _gathered(self.client, futures)
+
+    def filled(self) -> "Parts":
+        """Without the empty tables, but at least one."""
+        tables = kept(self)[0]
+        keys = list(compress(tables.keys, tables.map(len).collect()))
+        return Parts(self.client, {}, keys or tables.keys[:1])
 
     def one_by_one(self) -> Iterator[Any]:
         return (_gathered(self.client, [each])[0] for each in kept(self)[0].keys)

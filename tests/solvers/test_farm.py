@@ -49,15 +49,23 @@ def test_a_frame_gets_the_optimum_of_one_process_and_a_proof_that_holds(threaded
     assert result.cost == result.certified_bound == optimum == checked.cost == checked.lower_bound
 
 
-def test_the_result_is_a_frame_with_the_names_as_they_were(threaded):
-    frame = pd.DataFrame({"source": [30, 20, 7], "target": [20, 10, 8]})
-    result = cluster(in_parts(frame), client=threaded, must_link=[(10, 30)])
+@pytest.mark.parametrize("kind", [int, float])
+def test_the_result_is_a_frame_with_the_names_as_they_were(threaded, kind):
+    frame, links = (
+        pd.DataFrame({"source": [30, 20, 7], "target": [20, 10, 8]}, dtype=kind),
+        [(10, 30)],
+    )
+    result = cluster(in_parts(frame), certify=True, client=threaded, must_link=links)
     table = result.to_dask().compute(scheduler=threaded)
     assert table.groupby("cluster")["vertex"].apply(sorted).sort_values().tolist() == [
         [7, 8],
         [10, 20, 30],
     ]
-    assert check(frame, result.labels).cost == result.cost == 1
+    assert check(frame, result.labels, result.certificate, must_link=links).lower_bound == 1
+
+
+def test_ids_keep_their_sources(threaded):
+    frame = pd.DataFrame({"source": [30, 20, 7], "target": [20, 10, 8]})
     sided = cluster(in_parts(frame), client=threaded, bipartite=True)
     assert partition(sided) == partition(cluster(frame, bipartite=True))
     assert list(sided.to_dask().columns) == ["source", "id", "cluster"]

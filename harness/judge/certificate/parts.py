@@ -4,7 +4,7 @@ No pair costs less than 0, so bounds on disjoint sets of vertices add up. A part
 constraints say of other vertices, since that only allows more clusterings.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +18,7 @@ from harness.judge.weights import Groups, Weighing
 
 
 def verified_bound_in_parts(
-    names: Sequence[Hashable],
+    names: Sequence[str],
     true: Weighing,
     together: Groups,
     apart: Groups,
@@ -55,12 +55,12 @@ def verified_bound_in_parts(
         return total
 
 
-def _members(names: Sequence[Hashable], listings: list[Any]) -> list[Array]:
+def _members(names: Sequence[str], listings: list[Any]) -> list[Array]:
     """Text is a vertex's name, and an integer its number."""
     require(all(isinstance(each, list) and each for each in listings), "a part has no vertices")
     if not listings or not isinstance(listings[0][0], str):
         return [integers(each, len(names)) for each in listings]
-    index = {str(name): vertex for vertex, name in enumerate(names)}
+    index = {name: vertex for vertex, name in enumerate(names)}
     found = [np.array([index.get(name, -1) for name in each], np.int64) for each in listings]
     require(all((each >= 0).all() for each in found), "it names a vertex that the graph lacks")
     return found

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.api.constraints import Groups, constrained, listed_groups, ruled_out_pairs
 from solvers.api.farm.naming import Naming, texts_of
+from solvers.api.tables.listing import as_text
 from solvers.farm.names import ids_of
 from solvers.farm.parts import Parts, kept
 from solvers.farm.rows import Table, among, least_of_each, table, values
@@ -16,6 +17,7 @@ from solvers.model.problem import linked_vertices
 from solvers.model.terms import NO_CONSTRAINTS
 
 Given = tuple[Groups | None, Groups | None]  # must-link and cannot-link
+_Listed = tuple[list[list[Hashable]], ...]
 
 
 class Links(NamedTuple):
@@ -27,7 +29,7 @@ class Links(NamedTuple):
     @classmethod
     def of(cls, must_link: Groups | None, cannot_link: Groups | None) -> "Links":
         given = listed_groups(must_link, "must-link"), listed_groups(cannot_link, "cannot-link")
-        return cls(partial(_names_in, given), partial(_as_given, given))
+        return cls(partial(_names_in, given), partial(_as_known, given))
 
 
 class LinkCounts(NamedTuple):
@@ -48,12 +50,17 @@ def placed(
     return linked, rivals, counts.collect()[0]
 
 
-def _names_in(given: tuple[list[list[Hashable]], ...]) -> list[Hashable]:
+def _names_in(given: _Listed) -> list[Hashable]:
     return [name for groups in given for group in groups for name in group]
 
 
-def _as_given(given: Given, known: Sequence[Hashable]) -> Given:
-    return given
+def _as_known(given: _Listed, known: Sequence[Hashable]) -> Given:
+    """A name that came as text is still found by its own type."""
+    index = {as_text(name): name for name in known}
+    together, apart = (
+        [[index.get(as_text(name), name) for name in group] for group in groups] for groups in given
+    )
+    return together, apart
 
 
 def _mentioned(links: Links, salt: int) -> Table:

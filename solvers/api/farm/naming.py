@@ -1,15 +1,14 @@
-"""Names travel as text. Whole numbers, and ids with their sources, come back as they were."""
+"""Names travel as text. Those that fit an int64, and ids with sources, come back as they were."""
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from solvers.api.tables.cells import id_text
 from solvers.api.tables.doubts import about_names, may_look_alike, plain_form
-from solvers.api.tables.listing import SOME_SOURCES, Sourced
+from solvers.api.tables.listing import SOME_SOURCES, Sourced, as_text
 from solvers.farm.names import ids_of
 from solvers.farm.parts import Parts
 from solvers.farm.rows import Table, table
@@ -44,7 +43,7 @@ class Naming(NamedTuple):
 
 def texts_of(names: Sequence[Hashable]) -> Table:
     is_text = set(map(type, names)) <= {str}
-    return pa.array(names if is_text else map(_text, names), pa.string())
+    return pa.array(names if is_text else map(as_text, names), pa.string())
 
 
 def doubts_about_names(vertices: Parts, naming: Naming) -> list[str]:
@@ -55,16 +54,12 @@ def doubts_about_names(vertices: Parts, naming: Naming) -> list[str]:
     return list(dict.fromkeys(doubt for doubts, _ in found for doubt in doubts))[:_MOST_DOUBTS]
 
 
-def _are_numbers(names: Sequence[Hashable]) -> bool:
-    return not isinstance(names[0], str) and all(
-        kind is not bool and issubclass(kind, Integral) for kind in set(map(type, names))
-    )
-
-
-def _text(name: Hashable) -> str:
-    if isinstance(name, tuple) and len(name) == 2:
-        return str(Sourced(*map(_text, name)))
-    return str(name) if isinstance(name, str | int) else id_text(name)
+def _are_numbers(names: Sequence[Any]) -> bool:
+    if isinstance(names[0], float):
+        are_whole = all(isinstance(name, float) and name.is_integer() for name in names)
+    else:
+        are_whole = all(k is not bool and issubclass(k, Integral) for k in set(map(type, names)))
+    return are_whole and -(2**63) <= min(names) <= max(names) < 2**63
 
 
 def _doubts(vertices: Table, naming: Naming) -> tuple[list[str], bool]:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solvers.api.tables.cells import shown
+from solvers.api.tables.cells import id_text, shown
 from solvers.api.tables.columns import Table
 from solvers.runtime.arrays import Floats, Ints
 
@@ -118,6 +118,13 @@ def column_called(table: Table, name: str | int) -> int:
 def _matches(table: Table, name: str) -> list[int]:
     wanted = name.strip().casefold()
     return [k for k, each in enumerate(table.header) if each and each.casefold() == wanted]
+
+
+def as_text(name: Hashable) -> str:
+    """How workers call a vertex, and so a certificate of theirs."""
+    if isinstance(name, tuple) and len(name) == 2:
+        return str(Sourced(*map(as_text, name)))
+    return str(name) if isinstance(name, str | int) else id_text(name)
 
 
 def common_columns(parts: Iterable[tuple[tuple[str, ...], tuple[str, ...]]]) -> tuple[str, ...]:
