@@ -35,17 +35,21 @@ def _in_rounds(case: Case, sets: Rows, uses: Ints, capacities: list[int]) -> Poi
 def _conversion(
     convert: Callable[[Case, Rows, Ints, list[int]], Point], case: Case
 ) -> Iterator[float]:
-    """On random covers by the clusters of an optimum and by pairs of open atoms."""
+    """On the clusters of an optimum and pairs of open atoms, each used at random.
+
+    So some atoms are covered too often, and others are short, which count as filled up on their own.
+    """
     small, rng, nodes = case.small, case.rng, len(case.small.lp.sizes)
     leaders = small.open_atoms.firsts
     clusters = [each for each in Rows.from_labels(case.truth.labels[leaders]).each() if len(each)]
     for capacity in rng.integers(1, 9, 3 if nodes else 0).tolist():
         sets = Rows.from_lists([*clusters, *map(np.unique, rng.integers(nodes, size=(4, 2)))])
-        uses = np.append(np.full(len(clusters), capacity), rng.integers(1, capacity + 1, 4))
-        kept = np.arange(sets.height) if rng.random() < 0.5 else rng.permutation(sets.height)
-        sets, uses = sets.take(kept), uses[kept]
+        sets = sets.take(rng.permutation(sets.height))
+        uses = rng.integers(1, capacity + 1, sets.height)
+        short = np.maximum(0, capacity - np.bincount(sets.items, uses[sets.owners], nodes))
         point = convert(case, sets, uses, [capacity])
         before = small.covers(small.members(sets.expand(small.open_atoms))) @ uses / capacity
+        before += small.covers(small.members(small.open_atoms)) @ short / capacity
         before += small.covers(small.members(small.settled)).sum()
         members = small.members(point.sets)
         yield min(
