@@ -21,6 +21,15 @@ _LEAVE_THE_GROUP = """
 import os, signal
 os.setpgid(0, 0) if os.name == "posix" else signal.signal(signal.SIGINT, signal.SIG_IGN)
 """
+_LOCAL_SETTINGS = {
+    # Dask has freed memory go back to the system at once, and a worker then waits for it again.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    # These feed the dashboard, which is off, and they take their time from the workers' cores.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.system-monitor.disk": False,
+    "distributed.admin.tick.interval": "500ms",
+}
 _WORTH_A_POOL = 4.0  # seconds of work; starting the processes takes about half of that
 
 
@@ -45,9 +54,7 @@ def dask_client(
             "this needs Dask: install clusterlp's 'mpc' extra, as in pip install '.[mpc]'"
         ) from None
     with ExitStack() as stack:
-        # Dask has freed memory go back to the system at once, and a worker then waits for it again.
-        trimming = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
-        stack.enter_context(dask.config.set({trimming: None}))
+        stack.enter_context(dask.config.set({} if scheduler else _LOCAL_SETTINGS))
         address = scheduler or stack.enter_context(
             LocalCluster(
                 n_workers=workers or _cores(),

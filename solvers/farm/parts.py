@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _MOST_PIECES = 32  # that a task cuts a table into. More receivers take more stages.
+_PICK = "pick"  # a task that takes one entry of another's result
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,13 @@ class Parts:
 
     def unzip(self, count: int) -> list["Parts"]:
         """Of tuples."""
-        return [self.map(_entry, index=index) for index in range(count)]
+        layer = _Layer(_PICK)
+        keys = [[layer.add(itemgetter(k), each) for each in self.keys] for k in range(count)]
+        return [Parts(self.client, self.tasks | layer.tasks, each) for each in keys]
 
     def by(self, column: str, count: int) -> "Parts":
         """Each row goes to the part that its value names, modulo `count`."""
-        layer = _Layer("exchange")
+        layer, picks = _Layer("exchange"), _Layer(_PICK)
 
         def routed(senders: list[Any], receivers: range) -> list[Any]:
             if len(receivers) == 1:
@@ -65,13 +68,13 @@ class Parts:
             splits = [layer.add(partial(_split, column, count, cuts), each) for each in senders]
             found = []
             for k, (first, last) in enumerate(pairwise(cuts)):
-                pieces = [layer.add(itemgetter(k), each) for each in splits]
+                pieces = [picks.add(itemgetter(k), each) for each in splits]
                 bundles = [pieces[start : start + fan] for start in range(0, len(pieces), fan)]
                 found += routed(bundles, range(first, last))
             return found
 
         keys = routed(self.keys, range(count))
-        return Parts(self.client, self.tasks | layer.tasks, keys)
+        return Parts(self.client, self.tasks | layer.tasks | picks.tasks, keys)
 
     def collect(self) -> list[Any]:
         return _gathered(self.client, kept(self)[0].keys)
@@ -100,12 +103,15 @@ class Parts:
 
 def kept(*wanted: Parts) -> list[Parts]:
     """Start on these together, so that what they share is computed once. The workers keep them."""
+    from dask import annotate
+
     if wanted[0].client.status != "running":
         raise OSError("the result is on the workers, and their client has been closed")
     wanted = tuple(p.map(_same) if list in map(type, p.keys) else p for p in wanted)
     every = sum(wanted[1:], wanted[0])
     pending = [key for key in every.keys if key in every.tasks]
-    with warnings.catch_warnings():  # Only a graph that the caller holds makes it large.
+    with annotate(priority=_priority), warnings.catch_warnings():
+        # Only a graph that the caller holds makes it large.
         warnings.filterwarnings("ignore", "Sending large graph")
         started = every.client.get(every.tasks, pending, sync=False) if pending else []
     futures = dict(zip(pending, started, strict=True))
@@ -143,8 +149,9 @@ def _same(value: object) -> object:
     return value
 
 
-def _entry(values: tuple[object, ...], index: int) -> object:
-    return values[index]
+def _priority(key: tuple[str, int]) -> int:
+    """A glance that waits finds its table spilled, and a pick keeps all of its source alive."""
+    return int(key[0].startswith((f"{_PICK}-", "len-")))
 
 
 def _joined(tables: list[Any]) -> Any:

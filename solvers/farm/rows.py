@@ -50,6 +50,7 @@ def pair_table(ends: Ints, **columns: np.ndarray) -> Table:
 def totals(rows: Table, keys: list[str], **operations: str) -> Table:
     rows = table(**{column: values(rows, column) for column in (*keys, *operations)})
     found = rows.group_by(keys, use_threads=False).aggregate(list(operations.items()))
+    found = found.combine_chunks()  # Its chunks share their buffers, which Dask counts for each.
     return found.rename_columns({f"{name}_{how}": name for name, how in operations.items()})
 
 

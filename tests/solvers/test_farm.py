@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+from dask.sizeof import sizeof
 
 from clusterlp import Certificate, Graph, check, cluster
 from harness.process.workers import dask_client
@@ -16,7 +17,7 @@ from solvers.farm import parts
 from solvers.farm.components import leaders
 from solvers.farm.names import ids_of
 from solvers.farm.parts import Parts
-from solvers.farm.rows import pair_table
+from solvers.farm.rows import pair_table, table, totals
 from solvers.model.certificate import record_of
 from solvers.model.graph import component_labels
 from tests.support import family, scored_blocks
@@ -102,6 +103,18 @@ def test_components_across_parts_and_exchanges_in_stages(threaded, monkeypatch):
     labels = pa.concat_tables(found.collect()).sort_by("id")["label"].to_numpy()
     expected = component_labels(300, *edges.T)
     assert labels.tolist() == [np.flatnonzero(expected == each)[0] for each in expected]
+
+
+def test_dask_does_not_take_totals_for_larger_than_they_are():
+    found = totals(table(id=np.arange(200_000), size=np.ones(200_000)), ["id"], size="sum")
+    assert sizeof(found) < 1.5 * found.nbytes
+
+
+def test_a_time_limit_that_has_run_out_still_gives_a_clustering(threaded):
+    options = {"threshold": 0.5, **LINKS}
+    result = cluster(in_parts(PAIRS), client=threaded, time_limit=1e-6, certify=True, **options)
+    checked = check(PAIRS, result.labels, result.certificate, **options)
+    assert result.certified_bound == checked.lower_bound <= checked.cost == result.cost
 
 
 def test_names_whose_hashes_collide_stay_apart(threaded, monkeypatch):

@@ -38,8 +38,7 @@ class Call(NamedTuple):
         job = self.job._replace(by_number=isinstance(graph, Graph))
         if isinstance(graph, Graph):
             graph = farmed_graph(graph, self.client, self.limit)
-        work = packed(graph, self.limit, self.seed)
-        return work, prepared(work, job)
+        return prepared(packed(graph, self.limit, self.seed), job)
 
 
 def clustered(graph: Farmed | Graph, call: Call) -> Clustering:

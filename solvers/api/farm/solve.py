@@ -52,7 +52,7 @@ def packed(graph: Farmed, limit: int, seed: int) -> Packed:
     tables = graph.tables
     labels = leaders(tables.nodes.map(_attractions, tables.pairs), usual_words(limit))
     packing = Packing.of(members_of(tables, labels), limit)
-    found = Packed(graph, limit, packing.tasks(tables).kept())
+    found = Packed(graph, limit, packing.tasks(tables))
     if not (count := len(packing.oversized)):
         return found
     large = tables.of_nodes(packing.members.map(among, others=packing.oversized, column="label"))
@@ -64,15 +64,16 @@ def packed(graph: Farmed, limit: int, seed: int) -> Packed:
         f"words, and a task holds {limit:,}: it is solved in pieces and mended along the cuts. A "
         "bound stays valid, but counts no pair between pieces"
     )
-    tasks = pieces.tasks(large, with_oversized=True).kept()
+    tasks = pieces.tasks(large, with_oversized=True)
     return found._replace(oversized=large, pieces=tasks, notes=(note,))
 
 
-def prepared(work: Packed, job: Job) -> Job:
+def prepared(work: Packed, job: Job) -> tuple[Packed, Job]:
     """Under a time limit: with each task's share, once the tasks and the kernels are in place."""
     client, job = work.tasks.nodes.client, job._replace(weights=work.graph.weights)
     if job.time_limit is None:
-        return job
+        return work, job
+    work = work._replace(tasks=work.tasks.kept(), pieces=work.pieces and work.pieces.kept())
     count = len(work.tasks.nodes) + (len(work.pieces.nodes) if work.pieces else 0)
     threads = client.nthreads()
     turns = -(-count // max(1, sum(threads.values())))
@@ -82,7 +83,7 @@ def prepared(work: Packed, job: Job) -> Job:
     kinds = bool(job.weights), any(work.graph.links)
     client.gather([client.submit(load_kernels, job, *kinds, workers=w, **place) for w in threads])
     sum(work.pieces or (), sum(work.tasks[1:], work.tasks[0])).map(len).collect()
-    return job
+    return work, job
 
 
 def harvested(work: Packed, job: Job, deadline: Deadline) -> Harvest:
