@@ -101,21 +101,29 @@ class Parts:
         return sum(self.map(len).collect())
 
 
-def kept(*wanted: Parts) -> list[Parts]:
-    """Start on these together, so that what they share is computed once. The workers keep them."""
+def kept(*wanted: Parts, are_joined: bool = True) -> list[Parts]:
+    """Start on these together, so that what they share is computed once. The workers keep them.
+
+    An exchange that one task alone will read is cheaper if its pieces are not joined.
+    """
     from dask import annotate
 
     if wanted[0].client.status != "running":
         raise OSError("the result is on the workers, and their client has been closed")
-    wanted = tuple(p.map(_same) if list in map(type, p.keys) else p for p in wanted)
+    if are_joined:
+        wanted = tuple(p.map(_same) if list in map(type, p.keys) else p for p in wanted)
     every = sum(wanted[1:], wanted[0])
-    pending = [key for key in every.keys if key in every.tasks]
+    pending = [key for key in _flattened(every.keys) if key in every.tasks]
     with annotate(priority=_priority), warnings.catch_warnings():
         # Only a graph that the caller holds makes it large.
         warnings.filterwarnings("ignore", "Sending large graph")
         started = every.client.get(every.tasks, pending, sync=False) if pending else []
     futures = dict(zip(pending, started, strict=True))
-    return [Parts(each.client, {}, [futures.get(key, key) for key in each.keys]) for each in wanted]
+
+    def running(key: Any) -> Any:
+        return list(map(running, key)) if isinstance(key, list) else futures.get(key, key)
+
+    return [Parts(each.client, {}, running(each.keys)) for each in wanted]
 
 
 def part_count(rows: int, most_rows: int) -> int:
@@ -128,8 +136,28 @@ class _Layer:
 
     def add(self, job: Callable[..., object], *inputs: Any) -> Any:
         key = self._name, len(self.tasks)
-        self.tasks[key] = job, *((_joined, k) if isinstance(k, list) else k for k in inputs)
+        arguments = ((_joined, k) if isinstance(k, list) else k for k in inputs)
+        self.tasks[key] = partial(_run, job), *arguments
         return key
+
+
+@dataclass(frozen=True)
+class _Boxed:
+    """Dask copies a bare table whenever it spills or sends it. This one it pickles in place."""
+
+    table: Any
+
+    def __sizeof__(self) -> int:
+        return int(self.table.get_total_buffer_size())
+
+
+def _run(job: Callable[..., object], *inputs: object) -> object:
+    found = job(*map(_unboxed, inputs))
+    return _Boxed(found) if isinstance(found, pa.Table) else found
+
+
+def _unboxed(value: Any) -> Any:
+    return value.table if isinstance(value, _Boxed) else value
 
 
 def _gathered(client: "Client", futures: Sequence[Any]) -> list[Any]:
@@ -137,7 +165,7 @@ def _gathered(client: "Client", futures: Sequence[Any]) -> list[Any]:
     from distributed import KilledWorker
 
     try:
-        return list(client.gather(futures))
+        return list(map(_unboxed, client.gather(futures)))
     except KilledWorker as error:
         raise OSError(
             f"workers died again and again in the step '{key_split(error.task)}', perhaps for "
@@ -155,11 +183,11 @@ def _priority(key: tuple[str, int]) -> int:
 
 
 def _joined(tables: list[Any]) -> Any:
-    return pa.concat_tables(_flattened(tables)).combine_chunks()
+    return pa.concat_tables(map(_unboxed, _flattened(tables))).combine_chunks()
 
 
-def _flattened(tables: list[Any]) -> list[Any]:
-    return [t for each in tables for t in (_flattened(each) if isinstance(each, list) else [each])]
+def _flattened(nested: list[Any]) -> list[Any]:
+    return [t for each in nested for t in (_flattened(each) if isinstance(each, list) else [each])]
 
 
 def _split(column: str, count: int, cuts: list[int], table: Any) -> list[Any]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count as count_from
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +50,15 @@ class Outline(NamedTuple):
     loops: int
 
 
+class Weighing(NamedTuple):
+    """What the driver learns of a part's pairs."""
+
+    terms: Weights | None  # without values
+    pairs: int
+    positive_sum: float
+    positive_count: int
+
+
 class Farmed(NamedTuple):
     """Nodes have `first`, which sorts them by first appearance, `name`, and `linked`.
 
@@ -75,22 +83,28 @@ def check_framing(framing: Framing) -> None:
 
 def taken_in(portions: Parts, count: int, framing: Framing, links: Links) -> Farmed:
     """Each of the parts is a list of portions. The tables get `count` parts."""
-    for salt in count_from():
+    salt = 0
+    while True:
         with suppress(Collision):
-            vertices, pairs, outlines = _hashed(portions, count, framing, salt)
-            break
+            return _taken_in(portions, count, framing, links, salt)
+        salt += 1
+
+
+def _taken_in(portions: Parts, count: int, framing: Framing, links: Links, salt: int) -> Farmed:
+    vertices, pairs, outlines = _hashed(portions, count, framing, salt)
     listings = [each.listing for each in outlines if each.listed]
     naming = Naming.common(each.naming for each in outlines)
     columns = common_columns((each.header, each.columns) for each in listings)
+    # The workers weigh while they wait for one another's names.
+    pairs, weighings = kept(*_weighed(pairs, listings, framing).unzip(2))
+    n = vertices.height  # A collision shows here.
     linked, rivals, counts = placed(links, vertices, naming, salt)
-    nodes, pairs, weighings = kept(
-        vertices.map(_nodes, linked), *_weighed(pairs, listings, framing).unzip(2)
-    )
-    n, m = nodes.height, pairs.height
-    weights = _common_weights(weighings.collect(), counts, n)
+    nodes = kept(vertices.map(_nodes, linked))[0]
+    about_names, weighed = doubts_about_names(nodes, naming), weighings.collect()
+    m, weights = sum(each.pairs for each in weighed), _common_weights(weighed, counts, n)
     doubts = (
         *dict.fromkeys(doubt for each in outlines for doubt in each.listing.warnings),
-        *doubts_about_names(nodes, naming),
+        *about_names,
         *about_edges(m, sum(each.listed for each in outlines), framing),
         *[NO_POSITIVE_WEIGHT] * bool(weights and m and not len(weights.values)),
     )
@@ -105,10 +119,8 @@ def _hashed(
     found = portions.map(_tables, numbers, has_scores=framing.is_weighted, salt=salt)
     names, pairs, outlines = found.unzip(3)
     vertices = names.by("id", count).map(first_listings)
-    vertices, pairs, outlines = kept(vertices, pairs.by("u", count), outlines)
-    told = [outline for each in outlines.collect() for outline in each]
-    vertices.map(len).collect()  # A collision shows here.
-    return vertices, pairs, told
+    vertices, pairs, outlines = kept(vertices, pairs.by("u", count), outlines, are_joined=False)
+    return vertices, pairs, [outline for each in outlines.collect() for outline in each]
 
 
 def _tables(
@@ -152,8 +164,7 @@ def _weighed(pairs: Parts, listings: list[Listing], framing: Framing) -> Parts:
 
 def _weigh(
     pairs: Table, framing: Framing, extremes: np.ndarray | None, is_matrix: bool
-) -> tuple[Table, tuple[Weights | None, float, int]]:
-    """Beside the pairs: their terms, and the sum and the number of the positive weights."""
+) -> tuple[Table, Weighing]:
     ends, ids = coded(ends_of(pairs))
     scores = values(pairs, "score") if framing.is_weighted and extremes is not None else None
     with using_threads(1):
@@ -161,14 +172,13 @@ def _weigh(
     weights, terms = terms_of(graph).values, weights_of(graph)
     positive = weights[weights > 0]
     brief = terms and terms._replace(values=np.empty(0))
-    return pair_table(ids[graph.edges], weight=weights), (brief, positive.sum(), len(positive))
+    weighing = Weighing(brief, graph.m, positive.sum(), len(positive))
+    return pair_table(ids[graph.edges], weight=weights), weighing
 
 
-def _common_weights(
-    weighings: list[tuple[Weights | None, float, int]], links: LinkCounts, n: int
-) -> Weights | None:
+def _common_weights(weighings: list[Weighing], links: LinkCounts, n: int) -> Weights | None:
     """Its one value, if any, is the mean positive weight."""
-    (terms, *_), sums, counts = zip(*weighings, strict=True)
+    (terms, *_), _, sums, counts = zip(*weighings, strict=True)
     if terms and sum(counts):
         terms = terms._replace(values=np.array([math.fsum(sums) / sum(counts)]))
     return terms and with_default_unlisted(terms, links.ruled_out / max(1, math.comb(n, 2)))
