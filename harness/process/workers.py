@@ -53,7 +53,7 @@ def dask_client(
         raise ImportError(
             "this needs Dask: install clusterlp's 'mpc' extra, as in pip install '.[mpc]'"
         ) from None
-    with ExitStack() as stack:
+    with ExitStack() as stack, _quiet_after_ctrl_c():
         stack.enter_context(dask.config.set({} if scheduler else _LOCAL_SETTINGS))
         address = scheduler or stack.enter_context(
             LocalCluster(
@@ -76,6 +76,16 @@ def dask_client(
         except TimeoutError:
             raise OSError(f"the Dask scheduler at {scheduler} has no worker") from None
         yield client
+
+
+@contextmanager
+def _quiet_after_ctrl_c() -> Iterator[None]:
+    """Dask would log a traceback for all that it was waiting for."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        logging.disable()
+        raise
 
 
 class Spreader:
