@@ -7,7 +7,7 @@ verify: .venv/installed
 	$(BIN)/python -m harness run --family planted
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/pip install --quiet -e ".[dev]"
