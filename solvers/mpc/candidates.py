@@ -24,7 +24,7 @@ _IS_ATOM, _VOTE_BITS = 2**31, 3  # in the low half of what a scout tells
 
 
 def find_candidates(graph: Sharded, atoms: Held, params: Parameters, rng: Generator) -> Held:
-    """On each centre's shard, a record for each candidate: the centre's row and it, and its votes."""
+    """In each centre's row, one word for each candidate: the vertex and its votes."""
     run, neighbours, seed = graph.machines.run, graph.neighbours, int(rng.integers(2**62))
     degrees = run(_open_degrees, graph.lists, atoms)
     near = run(_draw_centres, graph.lists, degrees, neighbours.send(degrees), params, seed, HERE)
@@ -52,7 +52,7 @@ def _draw_centres(
 
 def _call_scouts(
     near: Rows, names: Mail, degrees: Ints, seed: int, here: Place
-) -> tuple[Ints, Mail]:
+) -> tuple[Rows, Mail]:
     """A singleton's neighbours are candidates at once, and a few of them become its scouts."""
     rows, others = near.owners, names.records[near.items]
     others = others[np.lexsort((here.rng(seed, "scouts").random(len(rows)), rows))]
@@ -61,8 +61,7 @@ def _call_scouts(
     needed = np.maximum(_LEAST_VOTES, -(-counts // 3))
     words = packed(here.keys(rows), degrees[rows] << _VOTE_BITS | needed)
     calls = np.column_stack([others // here.machines, words])[is_scout]
-    found = np.column_stack([packed(rows, others), np.full(len(others), _SCOUTS + 1)])
-    return found, Mail.to(others[is_scout], calls, here)
+    return Rows(near.starts, packed(others, _SCOUTS + 1)), Mail.to(others[is_scout], calls, here)
 
 
 def _scouts_news(calls: Mail, atoms: Atoms) -> Rows:
@@ -112,13 +111,16 @@ def _heard_enough(lists: Rows, listens: Bools, news: Rows, needed: Ints) -> Ints
     return found[:filled].reshape(-1, 3)
 
 
-def _collect(found: Ints, applications: Mail, degrees: Ints) -> Ints:
+def _collect(found: Rows, applications: Mail, degrees: Ints) -> Rows:
     """No cluster is over twice as large as a singleton member's neighbourhood."""
-    records = np.vstack([found, applications.records])
-    records = records[np.unique(records[:, 0], return_index=True)[1]]
-    (pairs, votes), rows = records.T, unpacked(records[:, 0])[0]
+    nodes, votes = unpacked(found.items)
+    pairs, firsts = np.unique(
+        np.append(packed(found.owners, nodes), applications.records[:, 0]), return_index=True
+    )
+    (rows, nodes), votes = unpacked(pairs), np.append(votes, applications.records[:, 1])[firsts]
     is_atom = degrees[rows] == 0
-    return records[is_atom | _are_among_best(rows, votes, mixed(pairs), 2 * degrees[rows])]
+    is_kept = is_atom | _are_among_best(rows, votes, mixed(pairs), 2 * degrees[rows])
+    return by_row(rows[is_kept], packed(nodes, votes)[is_kept], len(degrees))
 
 
 def _are_among_best(rows: Ints, votes: Ints, ties: Ints, most: Ints) -> Bools:

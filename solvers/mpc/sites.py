@@ -52,10 +52,10 @@ def build_sites(
 
 
 def _lay_out(
-    found: Ints, atoms: Atoms, limit: int | None, seed: int, here: Place
+    found: Rows, atoms: Atoms, limit: int | None, seed: int, here: Place
 ) -> tuple[Sites, Ints]:
     """For now the entries are vertices, and the bits only have their starts."""
-    (rows, nodes), votes = unpacked(found[:, 0]), found[:, 1]
+    rows, (nodes, votes) = found.owners, unpacked(found.items)
     is_other, centres = nodes != here.keys(rows), np.unique(rows)
     rows, nodes = np.append(centres, rows[is_other]), np.append(here.keys(centres), nodes[is_other])
     votes = np.append(np.zeros_like(centres), votes[is_other])

@@ -13,8 +13,10 @@ from hypothesis import example, given, settings
 
 from harness.judge.solution import check_feasibility
 from harness.process.workers import dask_client
+from harness.verify.memory import check_memory
 from harness.verify.points import judged
 from harness.verify.subject import Subject
+from harness.verify.sweep import Sweep
 from instances.write import write_pace
 from solvers import Graph, cluster, solve_lp
 from solvers.api import parallel
@@ -98,6 +100,11 @@ def test_no_machine_holds_over_eight_shares(graph):
     assert size(graph) < usage.total_words <= 10 * size(graph)
     assert result.cost == cost_of(graph, result.labels)
     assert result.lp_objective <= 1.02 * solve_lp(graph, "mwu", 0.5).objective
+
+
+def test_leaves_that_share_hubs_do_not_overfill_a_machine():
+    graph, truth, _ = Sweep("stars", Subject.of("mpc")).instance(6)
+    assert {check.verdict for check in check_memory(graph, truth.optimum, 0.3, 6)} == {"passed"}
 
 
 def test_more_shards_than_vertices_still_find_the_cluster():
