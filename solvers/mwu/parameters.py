@@ -15,8 +15,8 @@ class Parameters:
     rounds: int
     last_step: float
     known_root_share: float  # the root rate's factor inside a recent set that came from samples
+    family_mass: float  # the share of the weight that R is steered to cover
     first_step: float = 0.08
-    family_mass: float = 0.75  # the share of the weight that R is steered to cover
     root_rate: float = 0.5  # a vertex becomes a root with probability root_rate / d(v) ...
     least_roots: int = 16  # ... raised until a round expects this many
     refresh_share: float = 0.06  # a queued cluster that lost more is searched for again
@@ -41,7 +41,10 @@ class Parameters:
             # A node's coverage is off by its weight's drift over step x rounds, so that product
             # must grow as epsilon falls.
             last_step=min(0.04, max(epsilon / 10, math.sqrt(epsilon / 1000))),
-            known_root_share=min(1.0, max(0.05, 0.0005 / epsilon**2)),
+            # With few searches, a run now and then keeps a poor set to the end.
+            known_root_share=min(1.0, max(0.05, 0.05 * (0.1 / epsilon) ** 4)),
+            # A family that must cover most of the weight takes poor sets, or repeats itself.
+            family_mass=0.75 if epsilon >= 0.04 else 0.65,
         )
 
     @property

@@ -5,6 +5,7 @@ from hypothesis import example, given
 from harness.judge.solution import check_feasibility
 from harness.verify.points import judged
 from harness.verify.subject import Subject
+from harness.verify.sweep import Sweep
 from solvers import Graph, cluster, solve_lp
 from solvers.model.costs import set_gains
 from solvers.model.graph import adjacency_of
@@ -71,6 +72,13 @@ def test_a_run_cut_short_still_gives_a_clustering():
     graph = family("planted", 200)
     result = cluster(graph, "mwu", time_limit=1e-9)
     assert result.cost == cost_of(graph, result.labels)
+
+
+@pytest.mark.parametrize(("name", "n", "seed"), [("line-random", 21, 21), ("ring", 12, 9)])
+def test_a_fine_epsilon_holds_where_the_best_sets_overlap(name, n, seed):
+    graph, truth, _ = Sweep(name, Subject.of("mwu"), n).instance(seed)
+    for run in range(36, 44):
+        assert solve_lp(graph, "mwu", 0.02, run).objective <= 1.02 * truth.optimum.low
 
 
 def test_a_ring_at_the_least_epsilon_that_the_docs_claim():
