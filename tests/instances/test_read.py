@@ -179,7 +179,7 @@ def test_what_was_merged_is_counted(tmp_path):
         ("p cep 1000000000000 0\n", "number of vertices"),
         ("p cep 30 2\n1 2\n1 2", "cut short"),
         ("p cep 3 1\n0 1\n", "line 2"),
-        (gzip.compress(b"1 2\n")[:-6], "gzip"),
+        (gzip.compress(b"1 2\n", mtime=0)[:-6], "gzip"),
         ("", "no pair"),
     ],
 )
