@@ -107,6 +107,12 @@ def test_leaves_that_share_hubs_do_not_overfill_a_machine():
     assert {check.verdict for check in check_memory(graph, truth.optimum, 0.3, 6)} == {"passed"}
 
 
+@pytest.mark.parametrize("seed", [1, 15])
+def test_sets_that_all_want_the_same_vertices_each_get_a_turn(seed):
+    graph, truth, _ = Sweep("bipartite", Subject.of("mpc")).instance(seed)
+    assert solve_lp(graph, "mpc", 0.05, seed).objective <= 1.05 * truth.optimum.low
+
+
 def test_more_shards_than_vertices_still_find_the_cluster():
     graph = family("gnp", 60, p=0.8)
     result = cluster(graph, "mpc", 0.5, shards=64)
