@@ -1,7 +1,9 @@
 """The paper's parallel family finder. Sets mark their vertices, and the shards count the marks.
 
 A set whose mark is the least on all its vertices is chosen. One that has lost vertices to a chosen
-set searches again without them. In the last pass, each keeps only where its own mark was the least.
+set searches again without them. Where all sets want the same vertices, that chooses one in two
+passes, so in the last pass but one each also gives way to better sets that are not chosen yet. In
+the last, each keeps only where its own mark was the least.
 """
 
 from typing import NamedTuple
@@ -22,6 +24,7 @@ from solvers.runtime.loops import slots, with_room
 
 CHOSEN, _UNMARKED = -1, 2**63 - 1  # as ranks
 _FRESH, _REMEMBERED = -2, -3  # before the first pass
+_WAIT, _GIVE_WAY, _KEEP_OWN = range(3)  # the rule of a pass, for vertices with another's mark
 
 
 class Proposals(NamedTuple):
@@ -47,9 +50,9 @@ class ParallelFinder:
         seed, *seeds = self._rng.integers(2**62, size=params.marking_passes + 1).tolist()
         offers = run(_offer, sites, self._recent, self._share, seed, HERE)
         prices, proposals, marks = run(_propose, sites, prices, offers, seed, HERE).parts(3)
-        while seeds:
+        for rule in [_WAIT] * (len(seeds) - 2) + [_GIVE_WAY, _KEEP_OWN]:
             least = run(_count_marks, self.wires.asked, marks.sent).sent
-            turn = len(seeds) == 1, seeds.pop(), HERE
+            turn = rule, seeds.pop(), HERE
             proposals, marks = run(_contest, sites, prices, proposals, least, *turn).parts(2)
         chosen, self._recent = run(_remember, proposals, self._recent, params.memory).parts(2)
         return chosen, marks.sent
@@ -80,7 +83,7 @@ def _propose(
     sites: Sites, prices: Mail, offers: Proposals, seed: int, here: Place
 ) -> tuple[Floats, Proposals, Mail]:
     unmarked = prices.answered(np.full(len(prices.records), _UNMARKED))
-    return prices.records, *_contest(sites, prices.records, offers, unmarked, False, seed, here)
+    return prices.records, *_contest(sites, prices.records, offers, unmarked, _WAIT, seed, here)
 
 
 def _count_marks(asked: Mail, marks: Mail) -> Mail:
@@ -90,10 +93,10 @@ def _count_marks(asked: Mail, marks: Mail) -> Mail:
 
 
 def _contest(
-    sites: Sites, prices: Floats, old: Proposals, least: Mail, is_last: bool, seed: int, here: Place
+    sites: Sites, prices: Floats, old: Proposals, least: Mail, rule: int, seed: int, here: Place
 ) -> tuple[Proposals, Mail]:
     stream, marks = np.array([seed + here.number], np.uint64), np.full(len(prices), _UNMARKED)
-    new = _revised(sites, prices, old, least.records, is_last, marks, here, stream)
+    new = _revised(sites, prices, old, least.records, rule, marks, here, stream)
     return new, least.answered(marks)
 
 
@@ -103,7 +106,7 @@ def _revised(
     prices: Floats,
     old: Proposals,
     least: Ints,
-    is_last: bool,
+    rule: int,
     marks: Ints,
     here: Place,
     stream: Words,
@@ -116,10 +119,10 @@ def _revised(
         rank, gain, count, is_whole = old.ranks[index], old.family.gains[index], 0, True
         for slot in slots(old.family.sets, index):
             entry = work.members[count] = old.family.sets.items[slot]
-            is_kept = _is_free(least[nodes[entry]], rank, is_last)
+            is_kept = _is_free(least[nodes[entry]], rank, rule)
             count, is_whole = count + is_kept, is_whole and is_kept
         if count and (rank == _FRESH or not is_whole):
-            count, gain = _search_again(sites, prices, least, rank, is_last, work, stream)
+            count, gain = _search_again(sites, prices, least, rank, rule, work, stream)
 
         surplus, is_uncontested = gain, True
         for entry in work.members[:count]:
@@ -144,7 +147,7 @@ def _search_again(
     prices: Floats,
     least: Ints,
     rank: int,
-    is_last: bool,
+    rule: int,
     work: Scratch,
     stream: Words,
 ) -> tuple[int, float]:
@@ -156,7 +159,7 @@ def _search_again(
         site, after = (middle, after) if starts[middle] <= root else (site, middle)
     for entry in range(starts[site], starts[site + 1]):
         node = sites.entries.items[entry]
-        is_free = _is_free(least[node], rank, is_last)
+        is_free = _is_free(least[node], rank, rule)
         work.prices[entry - starts[site]] = prices[node] if is_free else np.inf
     count, gain = search_site(sites, site, root - starts[site], work, stream)
     for place in range(count):
@@ -165,8 +168,9 @@ def _search_again(
 
 
 @lean_kernel
-def _is_free(mark: int, rank: int, is_last: bool) -> bool:
-    return mark == rank or not (is_last or mark == CHOSEN)
+def _is_free(mark: int, rank: int, rule: int) -> bool:
+    is_open = rule == _WAIT or (rule == _GIVE_WAY and mark > rank)
+    return mark == rank or (is_open and mark != CHOSEN)
 
 
 @lean_kernel

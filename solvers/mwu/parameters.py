@@ -27,6 +27,7 @@ class Parameters:
     roundings: int = 8
     centre_rate: float = 8  # in the MPC model, a vertex is a centre with probability this / d(v)
     search_share: float = 0.1  # of the centres, which search afresh in a round
+    marking_passes: int = 4
 
     @classmethod
     def from_epsilon(cls, epsilon: float) -> "Parameters":
@@ -54,11 +55,6 @@ class Parameters:
     def delta(self) -> float:
         """Each nonzero coordinate of the solution is at least this."""
         return 1 / self.averaged_rounds
-
-    @property
-    def marking_passes(self) -> int:
-        """Of sets that all want the same vertices, one is chosen in every second pass."""
-        return 2 * max(2, math.ceil(-math.log2(self.epsilon))) - 1
 
     def capacities(self, rounds: int) -> list[int]:
         """For each slack, how many uses in `rounds` rounds count as covering an atom once."""
