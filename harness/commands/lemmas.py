@@ -39,8 +39,8 @@ def run_lemmas(trials: int, epsilon: float, seed: int, folder: Path, spreader: S
         f"**{headline}.** At ε = {epsilon} and γ = {rounds.GAMMA}, on {counted(trials, 'case')}. "
         "Each has four graphs: 11 vertices with their optimum and all subsets; three near-cliques "
         "of 24; 100 vertices with hubs; and two clusters of 300, of which a sample is read. σ is "
-        "the similarity and λ the atoms' looseness. A slack below 0 is a violation; an identity "
-        "has slack 0.",
+        "the similarity, λ the atoms' looseness and μ the share of the weight that a family is "
+        "steered to cover. A slack below 0 is a violation; an identity has slack 0.",
         summary,
         "## Cluster searches beside the exact minimum ratio",
         "Our searches run four times from every root and the literal ones once, with the target "

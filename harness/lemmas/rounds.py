@@ -161,7 +161,7 @@ def _of_a_finder(name: str, plays: Plays) -> list[Lemma]:
         "the family's sets are disjoint": _disjoint,
         "each set has cover(S) ≤ R p(S)": _small_ratio,
         "p(F) ≥ γ where R ≥ (1+γ) cover(OPT)": _covers_enough,
-        "at the steered R, the mean of p(F) is within 2γ of 0.75": _covers_on_average,
+        "at the steered R, the mean of p(F) is within 2γ of μ": _covers_on_average,
         "R settles at no more than (1+2γ) cover(OPT)": _guess_settles,
     }
     return [Lemma(f"{name}: {text}", partial(slacks, plays)) for text, slacks in statements.items()]
