@@ -26,8 +26,8 @@ from solvers.methods.warm_up import sample_graph
 from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
+from solvers.search.default import DefaultSearch
 from solvers.search.iterated import SearchParts
-from solvers.search.schedule import DefaultSearch
 
 OURS = ("at igraph's time", "default", "10 s")  # our three runs, named by their time limits
 PEERS = {"igraph": peers.igraph_leiden, "leidenalg": peers.leidenalg_leiden, "Pivot": peers.pivot}

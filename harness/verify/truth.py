@@ -23,7 +23,7 @@ from solvers.model.graph import adjacency_of
 from solvers.model.point import Point
 from solvers.model.problem import Problem
 from solvers.runtime.arrays import Ints
-from solvers.search.schedule import searched_from
+from solvers.search.default import searched_from
 
 # The budgets for a large graph: for pricing the sets that start at one vertex, for all of LP*, and for
 # OPT. They count steps of the kernels and not time, so the result is the same on every machine.

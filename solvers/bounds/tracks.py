@@ -27,10 +27,10 @@ from solvers.bounds.packings.branching import PackingSearch
 from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.prover import PriceProver
 from solvers.runtime.deadline import Deadline
-from solvers.search.iterated import SearchParts
-from solvers.search.schedule import longer_searches, search_for
+from solvers.search.default import search_from
+from solvers.search.schedule import Scheduler
 
-_WORK_PER_SEARCHED_LINK = 20
+_WORK_PER_SEARCHED_LINK = 5
 _SMALL = 1_000  # Merges are tried first on a component of fewer nodes.
 # An LP on pairs with more entries does not fit the CPU cache, so its work counts double.
 _CACHED_ENTRIES, _OUT_OF_CACHE = 1_000_000, 2
@@ -120,11 +120,16 @@ def by_matrix_prices(subproblem: Subproblem) -> Iterator[TrackReport]:
 
 
 def by_searching(subproblem: Subproblem) -> Iterator[TrackReport]:
-    """Look for a better clustering by ever longer local searches."""
+    """Look for a better clustering by ever longer local searches.
+
+    A step cannot be paused, so it waits until the other tracks have had as much work as it takes.
+    """
     ledger, part = subproblem.ledger, subproblem.part
-    search = search_for(part.graph, ledger.has_weights, subproblem.rng, SearchParts())
-    search.pace = ledger.pace
-    search.offer(ledger.labels_on(part))
-    for links in longer_searches(search, subproblem.deadline):
-        ledger.offer(part, search.best.labels)
-        yield TrackReport(_WORK_PER_SEARCHED_LINK * links)
+    search = search_from(part.graph, ledger.labels_on(part), ledger.has_weights, subproblem.rng)
+    search.pace, scheduler, spent = ledger.pace, Scheduler(search), 0
+    while True:
+        for links in scheduler.longer_cycle(subproblem.deadline):
+            if spent:
+                ledger.offer(part, search.best.labels)
+            yield TrackReport(spent, pause=_WORK_PER_SEARCHED_LINK * links)
+            spent = _WORK_PER_SEARCHED_LINK * links

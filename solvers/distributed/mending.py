@@ -32,7 +32,7 @@ from solvers.model.weighted import WeightedGraph, both_ways, cannot_link_of
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
 from solvers.runtime.threads import using_threads
-from solvers.search.schedule import searched_from
+from solvers.search.default import searched_from
 
 _PASSES = 2  # There are this many of each kind, after a first pass on the clusters.
 _TOTAL_PULL = 2.0**54  # A task's weights are scaled so that their total is at most this.

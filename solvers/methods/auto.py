@@ -26,8 +26,8 @@ from solvers.model.proofs import Proof
 from solvers.model.results import Clustering, LPSolution, lp_solution
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.deadline import Deadline
+from solvers.search.default import DefaultSearch
 from solvers.search.multilevel import split_disconnected
-from solvers.search.schedule import DefaultSearch
 
 SHORTEST_LIMIT_FOR_PROOFS = 1.0  # seconds; with less, `auto` tries no proof unless asked to certify
 _CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 6e9, 5e3  # for a proof without a time limit

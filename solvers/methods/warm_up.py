@@ -24,10 +24,10 @@ from solvers.runtime.arrays import Rows
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.seeds import seeded
 from solvers.search.banded import BandedSearch
+from solvers.search.default import DefaultSearch
 from solvers.search.first import first_clustering
 from solvers.search.iterated import Search, SearchParts
 from solvers.search.multilevel import split_disconnected
-from solvers.search.schedule import DefaultSearch
 
 
 def sample_graph(dense: bool = False) -> Graph:
@@ -63,7 +63,7 @@ def load_for_large_graphs(is_weighted: bool) -> None:
     first_clustering(problem, Deadline())
     if layers := Layers.of(problem.links, Deadline()):
         layers.renumbered(problem.links)
-        BandedSearch(problem.nodes, _rng(), SearchParts(), layers, Search).start(Deadline())
+        BandedSearch(problem.nodes, _rng(), SearchParts(), layers, Search).anneal(1, Deadline())
 
 
 @cache

@@ -16,6 +16,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from solvers.model.certificate import certificate_of
+from solvers.model.components import Components
 from solvers.model.costs import clustering_cost
 from solvers.model.graph import (
     Graph,
@@ -86,6 +87,11 @@ class Problem:
         `links`.
         """
         return WeightedGraph.of(self.links)
+
+    @cached_property
+    def components(self) -> Components:
+        """The components of the model's attracting pairs."""
+        return Components.of(self.nodes)
 
     @property
     def true_nodes(self) -> WeightedGraph:

@@ -82,22 +82,26 @@ class WeightedGraph(NamedTuple):
         )
         if self.capacity:
             merged = merged._replace(loads=np.bincount(groups, self.loads, count).astype(np.int64))
-        filled = _merge_links(self, groups, _by_group(groups, count), merged, starts[1:].copy())
+        filled = _merge_links(self, groups, by_group(groups, count), merged, starts[1:].copy())
         return merged._replace(links=Rows(starts, items[:filled]), pulls=merged.pulls[:filled])
 
     def with_links(self, kept: Bools) -> "WeightedGraph":
         """Return the graph with only the links that the mask `kept` selects."""
         return self._replace(links=self.links.keep(kept), pulls=self.pulls[kept])
 
-    def take(self, nodes: Ints, numbers: Ints) -> "WeightedGraph":
-        """Return the subgraph on these nodes, which no link leaves. Node v becomes numbers[v]."""
-        starts, slots = self.links.slots(nodes)
+    def take(self, nodes: Ints, numbers: Ints, first: int = 0) -> "WeightedGraph":
+        """Return the subgraph on these nodes, in which node v has the number numbers[v] - first.
+
+        For their other neighbours, that must give a number outside the subgraph, such as -1.
+        """
+        links, pulls = _inner_links(self, nodes.astype(np.int32, copy=False), numbers, first)
+        # The rows of `cannot_link` hold numbers of groups, which need no renumbering.
+        groups = (
+            self.cannot_link.take(nodes) if len(self.cannot_link.items) else Rows.empty(len(nodes))
+        )
+        loads = self.loads[nodes] if self.capacity else self.loads
         return self._replace(
-            links=Rows(starts, numbers[self.links.items[slots]]),
-            pulls=self.pulls[slots],
-            sizes=self.sizes[nodes],
-            cannot_link=self.cannot_link.take(nodes),
-            loads=self.loads[nodes] if self.capacity else self.loads,
+            links=links, pulls=pulls, sizes=self.sizes[nodes], cannot_link=groups, loads=loads
         )
 
 
@@ -161,7 +165,7 @@ def _attractions(graph: WeightedGraph) -> Ints:
     gains = np.zeros(len(graph.pulls), np.int64)
     for node in range(len(graph.sizes)):
         for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
-            other = graph.links.items[slot]
+            other = wide(graph.links.items[slot])
             gain = graph.pulls[slot] - graph.penalty * graph.sizes[node] * graph.sizes[other]
             if gain > 0 and not share_a_group(graph.cannot_link, node, other):
                 gains[slot] = gain
@@ -172,19 +176,31 @@ def _attractions(graph: WeightedGraph) -> Ints:
 def _are_forbidden(cannot_link: Rows, tails: Ints, heads: Ints) -> Bools:
     found = np.empty(len(tails), np.bool_)
     for pair in range(len(tails)):
-        found[pair] = share_a_group(cannot_link, wide(tails[pair]), heads[pair])
+        found[pair] = share_a_group(cannot_link, wide(tails[pair]), wide(heads[pair]))
     return found
 
 
 @lean_kernel
 def share_a_group(cannot_link: Rows, first: int, second: int) -> bool:
     """Return whether the two nodes have a cannot-link group in common."""
-    left, right = cannot_link.starts[first], cannot_link.starts[second]
-    while left < cannot_link.starts[first + 1] and right < cannot_link.starts[second + 1]:
-        one, other = cannot_link.items[left], cannot_link.items[right]
-        if one == other:
+    starts = cannot_link.starts
+    if starts[first + 1] - starts[first] > starts[second + 1] - starts[second]:
+        first, second = second, first  # A hub's long list is only searched.
+    for entry in range(starts[first], starts[first + 1]):
+        if has_group(cannot_link, second, cannot_link.items[entry]):
             return True
-        left, right = left + (one < other), right + (other < one)  # branch-free for speed
+    return False
+
+
+@lean_kernel
+def has_group(cannot_link: Rows, node: int, group: int) -> bool:
+    """Return whether the node is in this cannot-link group, by binary search."""
+    low, high = cannot_link.starts[node], cannot_link.starts[node + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if cannot_link.items[middle] == group:
+            return True
+        low, high = (middle + 1, high) if cannot_link.items[middle] < group else (low, middle)
     return False
 
 
@@ -218,7 +234,26 @@ def _merge_links(
 
 
 @kernel
-def _by_group(groups: Ints, count: int) -> Ints:
+def _inner_links(graph: WeightedGraph, nodes: Ints, numbers: Ints, first: int) -> tuple[Rows, Ints]:
+    starts, most = np.zeros(len(nodes) + 1, np.int64), 1
+    for node in nodes:
+        most += int(graph.links.starts[at(node + 1)] - graph.links.starts[at(node)])
+    items, pulls, filled = np.empty(most, np.int32), np.empty(most, np.int64), 0
+    for row, node in enumerate(nodes):
+        soon = row_ahead(graph.links, nodes, row)
+        for line in range(3):  # cache lines, of 8 entries each
+            prefetch(graph.pulls, soon + 8 * line)
+        for slot in slots(graph.links, node):
+            other = at(numbers[at(graph.links.items[slot])] - first)
+            items[np.uint64(filled)], pulls[np.uint64(filled)] = other, graph.pulls[slot]
+            # Branch-free for speed. `at` makes `other` unsigned, so negative numbers fail too.
+            filled += bool(other < len(nodes))
+        starts[row + 1] = filled
+    return Rows(starts, items[:filled]), pulls[:filled]
+
+
+@kernel
+def by_group(groups: Ints, count: int) -> Ints:
     """Return the nodes in the order of their groups, by a stable counting sort."""
     starts, members = np.zeros(count + 1, np.int32), np.empty(len(groups), np.int32)
     for group in groups:

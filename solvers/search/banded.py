@@ -20,13 +20,12 @@ from numpy.random import Generator
 from solvers.model.layers import Layers
 from solvers.model.weighted import WeightedGraph
 from solvers.runtime.arrays import Ints, Rows
-from solvers.runtime.bits import prefetch
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel
-from solvers.runtime.loops import row_ahead, slots
 from solvers.runtime.threads import spread, thread_count
 from solvers.search.crossover import ScoredClustering
-from solvers.search.iterated import Cooling, Search, SearchParts
+from solvers.search.episodes import WHOLE_GRAPH
+from solvers.search.iterated import Cooling, Episode, Search, SearchParts
 from solvers.search.multilevel import compact, move_clusters
 from solvers.search.parameters import (
     BAND_SHIFT,
@@ -55,18 +54,30 @@ class BandedSearch(Search):
     ) -> None:
         super().__init__(graph, rng, recipe)
         self._layers, self._kind, self._passes = layers, kind, 0
+        self._whole, self.has_weights = kind(graph, self.rngs[1], recipe), kind.has_weights
         self._start_seconds = 0.0
 
-    def start(self, deadline: Deadline) -> None:
-        """Find a first local optimum in one pass, and time that pass."""
-        started = time.perf_counter()
-        self._improve(self._kind.serial_start, deadline)
+    def start(self, opening: tuple[Episode, Episode], deadline: Deadline) -> None:
+        """Find a first local optimum by the first episode, and time that."""
+        started, episode = time.perf_counter(), opening[0]
+        if episode in WHOLE_GRAPH:
+            found = episode(self, self.best.labels, self.rngs[0], deadline)
+            self.best = max(self.best, found, key=lambda each: each.gain)
+        else:
+            self._improve(
+                lambda tile, own: episode(tile, tile.best.labels, tile.rngs[0], own), deadline
+            )
         self._start_seconds = time.perf_counter() - started
 
-    def explore(self, episodes: int, deadline: Deadline) -> None:
-        """Make a pass for each episode (a restart or kick, and a descent), with new tiles."""
-        for _ in range(episodes):
-            self._improve(lambda tile, share: tile.explored(1, tile.rngs[0], share), deadline)
+    def explore(self, episode: Episode, count: int, deadline: Deadline) -> None:
+        """Make a pass for each episode, with new tiles, unless it must see the whole graph."""
+        if episode in WHOLE_GRAPH:
+            self._whole.best, self._whole.pace = self.best, self.pace
+            self._whole.explore(episode, count, deadline)
+            self.best = self._whole.best
+            return
+        for _ in range(count):
+            self._improve(lambda tile, own: tile.explored(episode, 1, tile.rngs[0], own), deadline)
 
     def anneal(self, sweeps: int, deadline: Deadline) -> None:
         """Anneal the best clustering once. Each pass runs one stretch of the cooling schedule."""
@@ -88,8 +99,7 @@ class BandedSearch(Search):
     def _improve(self, job: Job, deadline: Deadline) -> None:
         """Run the job on the tiles of the best clustering, and keep the result, after any merges."""
         self.best = self._in_tiles(self.best, job, deadline, deadline)
-        is_weighted = self._kind is not Search
-        if is_weighted and deadline.left > MERGING_PACES * self.pace:
+        if self.has_weights and deadline.left > MERGING_PACES * self.pace:
             # On a weighted graph clusters can outgrow the tiles, so merge them across tiles.
             groups = compact(self.best.labels)
             coarse = self.graph.contract(groups)
@@ -116,7 +126,7 @@ class BandedSearch(Search):
             gains[labels] = old.gains[old.labels[nodes]]
             if len(nodes) and not deadline.passed:
                 own_time = planned.share(1 / math.ceil((tiles.height - index) / threads))
-                graph = _induced(self.graph, nodes, numbers, first)
+                graph = self.graph.take(nodes, numbers, first)
                 tile = self._kind(graph, rngs[index], self.recipe)
                 tile.best = ScoredClustering(labels, gains)
                 tile.pace = self.pace * tile.sweep_work / self.sweep_work
@@ -169,35 +179,3 @@ def _assign_tiles(
         place = tiles.starts[at(tile_of[position] + 1)]
         tiles.items[at(place)], numbers[at(node)] = node, place
         tiles.starts[at(tile_of[position] + 1)] += 1
-
-
-def _induced(graph: WeightedGraph, nodes: Ints, numbers: Ints, first: int) -> WeightedGraph:
-    """Return the subgraph on a tile's nodes, in which node v has the number numbers[v] - first."""
-    links, pulls = _inner_links(graph, nodes, numbers, first)
-    # The rows of `cannot_link` hold numbers of groups, which need no renumbering.
-    cannot_link = (
-        graph.cannot_link.take(nodes) if len(graph.cannot_link.items) else Rows.empty(len(nodes))
-    )
-    loads = graph.loads[nodes] if graph.capacity else graph.loads
-    return graph._replace(
-        links=links, pulls=pulls, sizes=graph.sizes[nodes], cannot_link=cannot_link, loads=loads
-    )
-
-
-@kernel
-def _inner_links(graph: WeightedGraph, nodes: Ints, numbers: Ints, first: int) -> tuple[Rows, Ints]:
-    starts, most = np.zeros(len(nodes) + 1, np.int64), 1
-    for node in nodes:
-        most += int(graph.links.starts[at(node + 1)] - graph.links.starts[at(node)])
-    items, pulls, filled = np.empty(most, np.int32), np.empty(most, np.int64), 0
-    for row, node in enumerate(nodes):
-        soon = row_ahead(graph.links, nodes, row)
-        for line in range(3):  # cache lines, of 8 entries each
-            prefetch(graph.pulls, soon + 8 * line)
-        for slot in slots(graph.links, node):
-            other = at(numbers[at(graph.links.items[slot])] - first)
-            items[np.uint64(filled)], pulls[np.uint64(filled)] = other, graph.pulls[slot]
-            # Branch-free for speed. `at` makes `other` unsigned, so nodes of earlier tiles fail too.
-            filled += bool(other < len(nodes))
-        starts[row + 1] = filled
-    return Rows(starts, items[:filled]), pulls[:filled]

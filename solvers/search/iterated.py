@@ -3,9 +3,9 @@
 The search maximises the gain, the total weight of the pairs inside clusters. A *chain* varies the
 best clustering with a random stream of its own, and there are two unless more are added. When all
 chains have finished a step, crossover (`crossover.py`) keeps each region in which one of them did
-better. A step is either a series of *episodes* (a restart or a kick, and then a descent to a local
-optimum) or one anneal, whose length is counted in *sweeps* over all nodes. `schedule.py` decides
-which steps to run.
+better. A step is either a series of *episodes*, each of which ends in a local optimum
+(`episodes.py`), or one anneal, whose length is counted in *sweeps* over all nodes. `schedule.py`
+decides which steps to run.
 
 The methods are iterated local search (Lourenço, Martin and Stützle, 2003) and simulated annealing
 (Kirkpatrick, Gelatt and Vecchi, 1983).
@@ -13,6 +13,7 @@ The methods are iterated local search (Lourenço, Martin and Stützle, 2003) and
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,29 +26,24 @@ from solvers.runtime.deadline import Deadline
 from solvers.runtime.randomness import new_stream
 from solvers.runtime.threads import spread
 from solvers.search.crossover import ScoredClustering, cross
-from solvers.search.kicks import kick
 from solvers.search.moves import MoveState, sweep
 from solvers.search.multilevel import descended, move_clusters, visit_order
 from solvers.search.parameters import (
     ANNEAL_WORK_PER_CALL,
     COLD,
     COOLING_TIME,
+    FEWEST_SWEEPS_RANGE,
     FREEZING_DIVISOR,
     MELTING_FACTOR,
     MELTING_LEAST_GAIN,
     MELTING_POWER,
     MILD,
-    OPENING_SWEEPS,
-    OPENING_TIME,
     QUENCH,
-    REHEAT_CHANCE,
-    REHEAT_LOWEST,
-    REHEAT_SPAN,
-    REHEAT_SWEEPS,
-    RESTART_CHANCE,
-    RESTART_SWEEPS,
-    RESTART_TEMPERATURES,
+    SWEEPS_PER_NODE_GAIN,
 )
+
+# An episode takes a search and its best labels, and returns a local optimum (`episodes.py`).
+Episode = Callable[["Search", Ints, Generator, Deadline], ScoredClustering]
 
 
 class Cooling(NamedTuple):
@@ -89,9 +85,11 @@ class Search:
     `WeightedSearch` and `BandedSearch` override some steps.
     """
 
+    has_weights = False
+
     def __init__(self, graph: WeightedGraph, rng: Generator, recipe: SearchParts) -> None:
         self.graph, self.recipe, self.best = graph, recipe, ScoredClustering.alone(graph.n)
-        self.sweep_work = work_of(graph.links) + 1  # the cost of a sweep, in links read
+        self.sweep_work = work_of(graph.links) + len(graph.cannot_link.items) + 1  # in links read
         self.rngs = rng.spawn(2)  # one for each chain
         self.pace = 0.0  # the seconds of one pass over a large graph; 0 for a small graph
 
@@ -99,6 +97,30 @@ class Search:
     def explores_in_threads(self) -> bool:
         """Whether the chains' episodes are worth running on several threads."""
         return True
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether a population can run, which it can only under weights."""
+        return False
+
+    @property
+    def cost(self) -> int:
+        """The cost of the best clustering."""
+        return self._positive_weight - self.best.gain
+
+    @cached_property
+    def _positive_weight(self) -> int:
+        return int(self.graph.attractions.sum()) // 2
+
+    @property
+    def fewest_sweeps(self) -> int:
+        """The shortest anneal that is worth running.
+
+        Without weights, it must cool slowly where nodes gain much in their clusters. It can afford
+        to, because most nodes are then skipped.
+        """
+        wanted = SWEEPS_PER_NODE_GAIN * self.mean_node_gain
+        return 1 if self.has_weights else int(np.clip(wanted, *FEWEST_SWEEPS_RANGE))
 
     @property
     def mean_node_gain(self) -> float:
@@ -109,9 +131,11 @@ class Search:
     def start_temperatures(self) -> tuple[float, float]:
         """The temperatures at which the even and the odd chains start an anneal.
 
-        The first is about where the best clusters melt. Below that only their borders move, and
-        they stay where the first descent put them.
+        Without weights, the first is about where the best clusters melt. Below that only their
+        borders move, and they stay where the first descent put them.
         """
+        if self.has_weights:
+            return MILD, 1.0
         melting = MELTING_FACTOR * max(MELTING_LEAST_GAIN, self.mean_node_gain) ** MELTING_POWER
         return melting, max(1.0, melting**0.5)
 
@@ -123,40 +147,35 @@ class Search:
         """Cross the best clustering with one that was found elsewhere."""
         self.best = self.crossed(self.best, ScoredClustering.of(self.graph, labels))
 
-    def start(self, deadline: Deadline) -> None:
-        """Find a first local optimum: one chain descends at once, the other after a brief anneal.
-
-        Greedy moves give an answer soonest, but the anneal is slower to merge the wrong clusters.
-        """
-
-        def chain(number: int) -> ScoredClustering:
-            labels, rng = self.best.labels, self.rngs[number]
-            if number:
-                cooling = Cooling(MILD, OPENING_SWEEPS)
-                labels = self.cooled(labels, cooling, rng, deadline.share(OPENING_TIME))
-            return self.polished(labels, rng, deadline)
-
-        self.run(chain, deadline)
-
-    def serial_start(self, deadline: Deadline) -> ScoredClustering:
-        """Return a first local optimum. It replaces `start` where the search has one thread."""
-        return self.polished(self.best.labels, self.rngs[0], deadline)
-
-    def explore(self, episodes: int, deadline: Deadline) -> None:
-        """Run this many episodes in each chain, to look for another coarse structure."""
-        self.run(
-            lambda number: self.explored(episodes, self.rngs[number], deadline),
+    def start(self, opening: tuple[Episode, Episode], deadline: Deadline) -> None:
+        """Find a first local optimum, by one of these episodes in each chain."""
+        labels = self.best.labels
+        found = self._in_chains(
+            lambda number: opening[number % 2](self, labels, self.rngs[number], deadline),
             deadline,
             self.explores_in_threads,
         )
+        if found and not self._is_late(deadline):  # Fusion gains nothing from a rough clustering.
+            self.best = self.crossed(self.best, found.pop(0))
+        self._adopt(found, deadline)
 
-    def explored(self, episodes: int, rng: Generator, deadline: Deadline) -> ScoredClustering:
+    def explore(self, episode: Episode, count: int, deadline: Deadline) -> None:
+        """Run this many episodes in each chain, to look for another coarse structure."""
+
+        def chain(number: int) -> ScoredClustering:
+            return self.explored(episode, count, self.rngs[number], deadline)
+
+        self._adopt(self._in_chains(chain, deadline, self.explores_in_threads), deadline)
+
+    def explored(
+        self, episode: Episode, count: int, rng: Generator, deadline: Deadline
+    ) -> ScoredClustering:
         """Return the best clustering as one chain improves it in this many episodes."""
         best = self.best
-        for _ in range(episodes):
+        for _ in range(count):
             if deadline.passed:
                 break
-            best = self.combined(best, self.episode(best.labels, rng, deadline), rng, deadline)
+            best = self.combined(best, episode(self, best.labels, rng, deadline), rng, deadline)
         return best
 
     def anneal(self, sweeps: int, deadline: Deadline) -> None:
@@ -168,36 +187,30 @@ class Search:
             return self.polished(labels, rng, deadline)
 
         if self.recipe.annealing:
-            self.run(chain, deadline)
+            self._adopt(self._in_chains(chain, deadline), deadline)
 
-    def run(
+    def _in_chains(
         self, chain: Callable[[int], ScoredClustering], deadline: Deadline, at_once: bool = True
-    ) -> None:
-        """Call `chain` with each chain's number, in threads if `at_once`, and combine the results."""
+    ) -> list[ScoredClustering]:
+        """Call `chain` with each chain's number, in threads if `at_once`, and return the results."""
 
         def unless_late(number: int) -> ScoredClustering | None:
             return None if deadline.passed else chain(number)
 
-        if not len(self.graph.pulls):
-            return
-        for found in filter(None, spread(unless_late, range(len(self.rngs)), deadline, at_once)):
-            if self.pace and deadline.passed:  # There is no time to combine on a large graph.
-                self.best = max(self.best, found, key=lambda each: each.gain)
-            else:
-                self.best = self.combined(self.best, found, self.rngs[0], deadline)
+        numbers = range(len(self.rngs) if len(self.graph.pulls) else 0)
+        return [each for each in spread(unless_late, numbers, deadline, at_once) if each]
 
-    def episode(self, labels: Ints, rng: Generator, deadline: Deadline) -> ScoredClustering:
-        """Return the local optimum that follows a restart from singletons, or a kick to the labels."""
-        restarts, kicks = self.recipe.restarts, self.recipe.kicks
-        if restarts and (not kicks or rng.random() < RESTART_CHANCE):
-            cooling = Cooling(rng.uniform(*RESTART_TEMPERATURES), RESTART_SWEEPS)
-            labels = self.cooled(np.arange(self.graph.n), cooling, rng, deadline)
-        elif kicks:
-            labels = kick(self.graph, labels, rng)
-            if rng.random() < REHEAT_CHANCE:
-                cooling = Cooling(REHEAT_LOWEST * REHEAT_SPAN ** rng.random(), REHEAT_SWEEPS)
-                labels = self.cooled(labels, cooling, rng, deadline)
-        return self.polished(labels, rng, deadline)
+    def _adopt(self, found: list[ScoredClustering], deadline: Deadline) -> None:
+        """Combine the best clustering with each of these."""
+        for each in found:
+            if self._is_late(deadline):
+                self.best = max(self.best, each, key=lambda either: either.gain)
+            else:
+                self.best = self.combined(self.best, each, self.rngs[0], deadline)
+
+    def _is_late(self, deadline: Deadline) -> bool:
+        """Return whether the graph is large, and there is no time to combine clusterings of it."""
+        return bool(self.pace) and deadline.passed
 
     def cooled(self, labels: Ints, cooling: Cooling, rng: Generator, deadline: Deadline) -> Ints:
         """Return the labels after annealing. Sweeps are left out if the deadline requires it."""

@@ -14,11 +14,17 @@ import numpy as np
 
 from solvers.model.weighted import WeightedGraph
 from solvers.runtime.arrays import Floats, Ints, Words
-from solvers.runtime.hash_table import HashTable
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
-from solvers.runtime.loops import PREFETCH_ABOVE, fetch_by_label, fetch_entries
+from solvers.runtime.loops import PREFETCH_ABOVE, fetch_by_label, fetch_entries, slots
 from solvers.runtime.randomness import uniform
-from solvers.search.cannot_link import add_member, has_conflict, remove_member
+from solvers.search.cannot_link import (
+    NO_RIVAL,
+    Occupancy,
+    add_member,
+    find_rivals,
+    has_conflict,
+    remove_member,
+)
 from solvers.search.parameters import (
     LONGEST_SKIP,
     MISSED_MOVES,
@@ -40,7 +46,7 @@ class MoveState(NamedTuple):
     skips: Ints  # the sweeps that each node may skip; in a descent, 1 if it needs no visit
     near: Ints  # the clusters that the visited node could join
     gains: Ints  # its gain in each of those
-    occupancy: HashTable  # the cannot-link groups that each cluster holds
+    occupancy: Occupancy  # the cannot-link groups that each cluster holds
     loads: Ints  # under a size limit, the vertices in each cluster
 
     @classmethod
@@ -57,7 +63,7 @@ class MoveState(NamedTuple):
             skips=np.zeros(n, np.int8),
             near=np.empty(n + 1, np.int32),
             gains=np.empty(n + 1, np.int64),
-            occupancy=HashTable.for_entries(len(graph.cannot_link.items)),
+            occupancy=Occupancy.empty(graph.cannot_link),
             loads=np.zeros(len(graph.loads), np.int64),
         )
         _initialise(graph, state)
@@ -84,7 +90,7 @@ def _initialise(graph: WeightedGraph, state: MoveState) -> None:
             is_in_conflict = is_in_conflict or state.loads[home] > graph.capacity
         if is_in_conflict:
             state.clusters[home]["size"] -= graph.sizes[node]
-            _place(graph, state, node, -1)
+            place(graph, state, node, -1)
 
 
 @kernel
@@ -135,7 +141,7 @@ def _draw_cluster(
     if stay == best and (target == home or (target < 0 and state.clusters[home]["size"] == 0)):
         # The node stays in its best place, and total - 1 are the odds of its leaving.
         state.skips[node] = int(min(LONGEST_SKIP, MISSED_MOVES / (total - 1 + 1e-9)))
-    _place(graph, state, node, target)
+    place(graph, state, node, target)
 
 
 @lean_kernel
@@ -148,9 +154,9 @@ def descend(graph: WeightedGraph, state: MoveState, order: Ints, passes: int) ->
     moves = 0
     for _ in range(passes):
         before = moves
-        for place, node in enumerate(order):
-            if len(order) > max(PREFETCH_ABOVE, place + 2 * NODES_AHEAD):
-                _prefetch(graph, state, order[place + 2 * NODES_AHEAD], order[place + NODES_AHEAD])
+        for turn, node in enumerate(order):
+            if len(order) > max(PREFETCH_ABOVE, turn + 2 * NODES_AHEAD):
+                _prefetch(graph, state, order[turn + 2 * NODES_AHEAD], order[turn + NODES_AHEAD])
             if state.skips[node]:
                 continue
             state.skips[node] = 1
@@ -161,16 +167,20 @@ def descend(graph: WeightedGraph, state: MoveState, order: Ints, passes: int) ->
             for index in range(count):
                 if state.gains[at(index)] > best:
                     target, best = state.near[at(index)], state.gains[at(index)]
-            _place(graph, state, node, wide(target))
+            place(graph, state, node, wide(target))
             if target != home:
                 moves += 1
-                for other in graph.links.items[
-                    graph.links.starts[node] : graph.links.starts[node + 1]
-                ]:
-                    state.skips[at(other)] = 0
+                wake_neighbours(graph, state, node)
         if moves == before:
             break
     return moves
+
+
+@lean_kernel
+def wake_neighbours(graph: WeightedGraph, state: MoveState, node: int) -> None:
+    """Have a descent visit the neighbours of a node that has moved."""
+    for slot in slots(graph.links, node):
+        state.skips[at(graph.links.items[slot])] = 0
 
 
 @lean_kernel
@@ -184,11 +194,31 @@ def _prefetch(graph: WeightedGraph, state: MoveState, later: int, sooner: int) -
 
 @lean_kernel
 def _list_options(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int]:
-    """Take the node's size out of its cluster, and list the clusters that it could join.
+    """Do what `list_pulling` does, but list only the clusters that the constraints allow."""
+    count, stay = list_pulling(graph, state, node)
+    has_groups = len(graph.cannot_link.items) > 0
+    if has_groups:
+        find_rivals(graph.cannot_link, state.occupancy, node, state.labels, state.near, count)
+    if has_groups or graph.capacity:
+        pulling, count = count, 0
+        for index in range(pulling):
+            state.near[count], state.gains[count] = state.near[index], state.gains[index]
+            option = wide(state.near[index])
+            has_room = (
+                not graph.capacity
+                or option == state.labels[node]
+                or state.loads[option] + graph.loads[node] <= graph.capacity
+            )
+            count += has_room and not (has_groups and state.occupancy.rivals[option] != NO_RIVAL)
+    return count, stay
 
-    Those are the clusters with a positive pull that the constraints allow. They go to
-    `state.near`, and their gains to `state.gains`. Returns their number, and the gain of going
-    back.
+
+@lean_kernel
+def list_pulling(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int]:
+    """Take the node's size out of its cluster, and list the clusters with a positive pull on it.
+
+    They go to `state.near`, and their gains to `state.gains`. Returns their number, and the gain of
+    going back.
     """
     linked = 0  # The loops count without branches, for speed.
     for slot in range(np.uint64(graph.links.starts[node]), np.uint64(graph.links.starts[node + 1])):
@@ -205,22 +235,11 @@ def _list_options(graph: WeightedGraph, state: MoveState, node: int) -> tuple[in
         gain = pull - repulsion * state.clusters[cluster]["size"]
         state.near[at(count)], state.gains[at(count)] = cluster, gain
         count += pull > 0
-    if len(graph.cannot_link.items) or graph.capacity:
-        linked, count = count, 0
-        for index in range(linked):
-            state.near[count], state.gains[count] = state.near[index], state.gains[index]
-            option = wide(state.near[index])
-            has_room = (
-                not graph.capacity
-                or option == state.labels[node]
-                or state.loads[option] + graph.loads[node] <= graph.capacity
-            )
-            count += has_room and not has_conflict(graph.cannot_link, state.occupancy, node, option)
     return count, stay
 
 
 @lean_kernel
-def _place(graph: WeightedGraph, state: MoveState, node: int, target: int) -> None:
+def place(graph: WeightedGraph, state: MoveState, node: int, target: int) -> None:
     """Put a node whose size has left its cluster into `target`, or alone if `target` is -1."""
     home = state.labels[node]
     if state.clusters[home]["size"] == 0 and target != home:

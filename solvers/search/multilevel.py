@@ -19,7 +19,8 @@ from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel
 from solvers.search.moves import MoveState, descend
-from solvers.search.parameters import DESCENT_PASSES, MOST_PARTS_SHARE, ORDER_RUNS
+from solvers.search.parameters import DESCENT_PASSES, MOST_PARTS_SHARE, ORDER_RUNS, SWAP_PASSES
+from solvers.search.swaps import swap_rivals
 
 
 def compact(labels: Ints) -> Ints:
@@ -61,12 +62,16 @@ def visit_order(graph: WeightedGraph, rng: Generator) -> Ints:
 def descended(graph: WeightedGraph, labels: Ints, order: Ints, deadline: Deadline) -> Ints:
     """Return the labels after passes that move single nodes to their best clusters.
 
-    It stops at a local optimum or after DESCENT_PASSES passes; on a large graph, also at the
-    deadline.
+    Under cannot-link constraints, nodes also swap places with their rivals. It stops at a local
+    optimum or after a limited number of passes; on a large graph, also at the deadline.
     """
     state, at_once = MoveState.of(graph, labels), 1 if is_large(graph.links) else DESCENT_PASSES
-    for _ in range(DESCENT_PASSES // at_once):
-        if descend(graph, state, order, at_once) == 0 or deadline.passed:
+    may_swap = len(graph.cannot_link.items) > 0
+    for _ in range(SWAP_PASSES):
+        for _ in range(DESCENT_PASSES // at_once):
+            if descend(graph, state, order, at_once) == 0 or deadline.passed:
+                break
+        if not may_swap or deadline.passed or swap_rivals(graph, state, order) == 0:
             break
     return state.labels
 

@@ -7,8 +7,8 @@ module from its package would tie the kernel's cache to every file of the packag
 
 - *Work* counts the links (entries of neighbour lists) that a step reads. It stands in for time, so
   that a run without a time limit can be repeated exactly.
-- A *sweep* visits each node once. A *descent* makes improving moves only. An *episode* is a restart
-  or a kick (a large random change), followed by a descent.
+- A *sweep* visits each node once. A *descent* makes improving moves only. An *episode* builds or
+  changes a clustering, and then descends.
 - A *pace* is the time of one pass over a large graph, which the search measures at its start.
 - A name that ends in _TIME is a share of the time that is left.
 - Temperatures are multiples of the typical weight of a positive pair, except for the population.
@@ -16,45 +16,32 @@ module from its package would tie the kernel's cache to every file of the packag
 The sizes that make a graph large, and those of its bands, are in `solvers/model/layers.py`.
 """
 
-# schedule.py: the set-up
+# default.py
 BANDED_FINISH_PACES, CHAINS_FINISH_PACES = 0.5, 6  # kept free, so that a search can finish in time
+TINY_PACES, TINY_TIME = 20, 0.5  # With less time left, tiny components are searched like the rest.
 SETUP_PACES = 100  # With less time left, the graph is neither reordered nor reduced.
 SEARCH_REDUCTION_ROUNDS, REDUCTION_TIME = 4, 0.1  # for the safe merges before a search
 
-# schedule.py: the default search, which is all that runs without a time limit
-DEFAULT_WORK = 20_000_000  # for its episodes; most other budgets are multiples of it
-NETWORK_WORK = 380_000  # replaces it under modularity and CPM, to keep up with Leiden
+# schedule.py, whose table holds each step's budgets
 EPISODE_SWEEPS, EPISODE_OVERHEAD = 20, 100_000  # An episode costs sweeps, and work in Python calls.
-MOST_EPISODES, EXPLORING_TIME = 40, 0.6
-FEWEST_EPISODES = 3  # on a sparse weighted graph
-ANNEAL_WORK, MOST_SWEEPS = 2 * DEFAULT_WORK, 300  # for the final anneal
-# Where nodes gain much in their clusters, the anneal must cool slowly. It can afford to, because
-# most nodes are then skipped. So its fewest sweeps grow with the mean gain, within these limits.
-SWEEPS_PER_NODE_GAIN, FEWEST_SWEEPS_RANGE = 24, (24, 200)
-FEWEST_WEIGHTED_SWEEPS = 12  # replaces that rule on a weighted graph
-POPULATION_WORK = 4 * DEFAULT_WORK  # On a dense weighted graph, a population replaces the anneal,
-FEWEST_CHILDREN, MOST_CHILDREN = 8, 100  # provided that the work pays for the fewest children.
+FEWEST_CHILDREN = (
+    8  # If the default search cannot pay for these, it treats a dense graph as sparse.
+)
+PAYING_SHARE, MOST_DEFAULT_RUNS = 0.002, 3  # A step pays if it cuts the cost by this share.
+TIME_MARGIN, MOST_EXPLORING_TIME = (
+    1.5,
+    0.7,
+)  # A step may take this multiple of its part of the time.
+FIRST_CYCLE_WORK, FIRST_CYCLE_SWEEPS = 20_000_000, (50, 2_000)  # that work, within these limits
+CYCLE_GROWTH, POPULATION_GROWTH = 2, 4  # One large population beats several small ones by far.
+LONGEST_ANNEAL = 20_000  # in sweeps; no cycle has more work either
+STRETCH_EXCESS = 1.1  # The last run is planned this much too long. The deadline cuts it short.
+FAR_BEHIND, LEAST_FAVOUR = (
+    8,
+    0.25,
+)  # A step that gains this many times less keeps this of its share.
 
-# schedule.py: cycles of episodes and an anneal, whose work doubles until the time limit
-FIRST_CYCLE_SWEEPS = 50, 2_000  # The first cycle has DEFAULT_WORK, within these limits.
-WEIGHTED_EXPLORING = 8  # On a weighted graph, episodes get this many times the work and the time.
-CYCLE_EXPLORING_TIME, MOST_EXPLORING_TIME = 0.3, 0.7
-CYCLE_ANNEAL_FACTOR = 4  # The anneal gets this many times the cycle's work ...
-LONGEST_ANNEAL = 20_000  # ... up to this many sweeps.
-# A cycle is the last if the time left is under this multiple of what its episodes took (over
-# WEIGHTED_EXPLORING, if weighted). Its anneal is then longer by the same factor.
-LAST_CYCLE_FACTOR = 8
-
-# schedule.py: cycles of populations. One large population beats several small ones, so they grow fast.
-FIRST_POPULATION_WORK, MOST_FIRST_CHILDREN = 10 * DEFAULT_WORK, 50
-POPULATION_GROWTH = 4
-LAST_POPULATION_CYCLES = 24  # If fewer cycles like the latest fit, the next takes all the time ...
-LAST_POPULATION_EXCESS = 1.1  # ... and is planned this much too large. The deadline cuts it short.
-CHILDREN_PER_NODE = 10  # Past this, fresh populations do better than a larger one.
-POPULATION_WORK_PER_EPISODE_WORK, POPULATION_EXPLORING_TIME = 32, 0.1  # for the episodes in between
-POPULATION_WORK_PER_CYCLE_WORK = 4  # A cycle reports this much less work to its caller.
-
-# iterated.py: cooling
+# iterated.py
 COLD = 0.1  # Each anneal ends here, where a loss of 1 has odds of 1 in 22,000.
 MILD = 0.55  # The opening anneal starts here, and so do the even chains on a weighted graph.
 # Clusters melt at about factor * max(least, g) ** power, where g is a node's mean gain in its cluster.
@@ -64,10 +51,12 @@ QUENCH = 0.85  # Before this share of a cooling, large clusters freeze; after it
 FREEZING_DIVISOR = 3  # At that point the temperature is still at least (hot - 1) / this.
 COOLING_TIME = 0.9  # The rest is for the descent that follows.
 ANNEAL_WORK_PER_CALL = 1_000_000  # between looks at the clock
-OPENING_SWEEPS, OPENING_TIME = 8, 0.5  # A short anneal is slower to merge the wrong clusters.
+SWEEPS_PER_NODE_GAIN, FEWEST_SWEEPS_RANGE = 24, (24, 200)  # for the shortest anneal
 
-# iterated.py: episodes
-RESTART_CHANCE = 0.4  # The other episodes are kicks.
+# episodes.py
+OPENING_SWEEPS, OPENING_TIME = 8, 0.5  # for the anneal of a warm descent
+CONTRACTION_NOISE, CONTRACTION_TIME = 0.3, 0.6  # The rest of the time is for the descent.
+RESTART_CHANCE = 0.4  # The other perturbations are kicks.
 RESTART_TEMPERATURES, RESTART_SWEEPS = (0.4, 1.5), 12  # A restart's anneal starts in this range.
 REHEAT_CHANCE, REHEAT_SWEEPS = 0.5, 8  # for an anneal after a kick, which starts ...
 REHEAT_LOWEST, REHEAT_SPAN = 0.3, 16  # ... log-uniformly from the lowest to the span times that
@@ -82,10 +71,22 @@ MOST_LOSS_STEPS = 64  # A move that loses this many steps is never drawn.
 MISSED_MOVES, LONGEST_SKIP = 0.02, 24  # A node skips the sweeps in which it expects so few moves.
 NODES_AHEAD = 4  # how far ahead memory is fetched on a graph that outgrows the cache
 
+# swaps.py
+RIVAL_WORK_FACTOR = 32  # A node tries no rival with this many times its links and groups.
+
 # multilevel.py
+SWAP_PASSES = 3  # the most passes of swaps in one descent, each after passes of single moves
 DESCENT_PASSES = 12  # the most passes over the nodes in one descent
 ORDER_RUNS = 1024  # A large graph is visited in runs of nodes, as memory is read faster in order.
 MOST_PARTS_SHARE = 0.95  # of the nodes. With more parts than that, whole clusters are contracted.
+
+# greedy.py
+# A level's threshold lets in this share of the nodes that can gain, and the least share of all nodes.
+LEVEL_SHARE, LEAST_LEVEL_SHARE = 0.25, 0.08
+NOISE_STEPS = 16  # Noisy weights are this many times as large, so that they stay integers.
+
+# tiny.py
+ENUMERATION_WORK_PER_CALL = 30_000_000  # between looks at the clock
 
 # first.py
 VOTE_WORK_PER_CALL = 2**19  # between looks at the clock
@@ -104,10 +105,7 @@ LAST_COOLING_TIME = 0.7  # of a tile in that pass; the rest is for the descent
 MERGING_PACES = 4  # the time that must be left for merging clusters across tiles
 
 # weighted.py
-FRESH_START_CHANCE = 0.7  # The other episodes are those of the unweighted search.
-CONTRACTION_CHANCE, CONTRACTION_NOISE = 0.5, 0.3  # for a fresh start by greedy contraction
-MOST_CONTRACTION_DEGREE = 250  # on average. Contraction is slow and poor on long lists.
-CONTRACTION_PACES, FUSION_PACES = 150, 10  # Neither can be stopped, and they take up to this long.
+FUSION_PACES = 10  # A fusion takes up to this long before it first looks at the clock.
 SMALL_SWEEP_WORK = 60_000  # Below this, an episode is mostly Python calls, so threads do not help.
 MOVE_WORK = 8  # what a dense annealer's visit costs for moving the node, on average
 POPULATION_TIME = 0.97  # The rest is for a descent and a fusion.

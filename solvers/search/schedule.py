@@ -1,208 +1,223 @@
-"""The top level of the local search: which search a problem gets, and how much of each step.
+"""The steps of the local search, and how much work each gets.
 
-The *default search* does a fixed amount of work: a first descent, some *episodes* (a restart or a
-kick, and a descent), and one anneal. On a dense weighted graph, a population can replace the
-anneal. Under a time limit, ever longer *cycles* of the same steps follow.
+A search *opens* with one episode in each chain, and then runs *cycles* of the steps in `SCHEDULE`.
+The first cycle is the default search. Under a time limit, ever longer ones follow.
 
-The search maximises the *gain*, the total weight inside clusters. *Work* counts the links that a
-step reads, and a *sweep* visits each node once. The *pace* is the time of one pass over a large
-graph, and 0 on a small one. The steps are in `iterated.py`, and the constants in `parameters.py`.
+Work follows gain. On a large graph, the default search repeats a step for as long as it pays. In
+the longer cycles, a step that gains far less for its work than another loses part of its share.
+
+The *gain* is the total weight inside clusters. *Work* counts the links that a step reads, and a
+*sweep* visits each node once. The other constants are in `parameters.py`.
 """
 
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, cast
 
-import numpy as np
-from numpy.random import Generator
-
-from solvers.model.layers import Layers, is_large
-from solvers.model.problem import Problem
-from solvers.model.weighted import WeightedGraph
-from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.threads import thread_count
-from solvers.search import parameters
-from solvers.search.banded import BandedSearch
-from solvers.search.crossover import ScoredClustering
-from solvers.search.first import first_clustering
-from solvers.search.iterated import Search, SearchParts
-from solvers.search.multilevel import split_disconnected
-from solvers.search.reductions import reduce_safely
+from solvers.search import episodes, parameters
+from solvers.search.iterated import Episode, Search
 from solvers.search.weighted import WeightedSearch
 
 
-class DefaultSearch:
-    """The default search on a problem, which runs on construction. `labels` is its result.
+class Step(NamedTuple):
+    """A way to improve the best clustering, in *units*: episodes, sweeps or children."""
 
-    On a large graph it stops early enough for the caller to build the result before the deadline.
-    It also sets `problem.pace` there. Under modularity and CPM it makes no safe merges and no final
-    anneal.
-    """
+    run: Callable[[Search, int, Deadline], None]  # runs this many units
+    unit_work: Callable[[Search], int]
+    longest: float = math.inf  # the most units that are worth one run
+    fewest: int = 1  # in a longer cycle
 
-    def __init__(
-        self,
-        problem: Problem,
-        rng: Generator,
-        deadline: Deadline,
-        recipe: SearchParts | None = None,
-    ) -> None:
-        self._node_of: Ints | slice = slice(None)  # from the problem's nodes to the search's
-        self._first, self._merged_gain = ScoredClustering.alone(problem.links.height), 0
-        self._deadline = deadline.sparing(problem.wind_up)
-        self._search = search = self._set_up(problem, rng, recipe or SearchParts())
-        if search and (problem.pace or not search.graph.is_settled):
-            search.pace = problem.pace
-            search.start(self._deadline)
-            if problem.is_network:
-                search.explore(_episodes(search, parameters.NETWORK_WORK), self._deadline)
+
+class Budget(NamedTuple):
+    """What a step gets on one kind of graph."""
+
+    work: float  # in the default search ...
+    fewest: int  # ... but at least this many units ...
+    most: int  # ... and at most this many
+    share: float  # its work in a longer cycle, as a multiple of the cycle's
+    follows_gain: bool = False  # whether the default repeats it, if it only got the fewest units
+
+
+class ScheduledStep(NamedTuple):
+    """A step, and its budget on each kind of graph. It does not run where that is None."""
+
+    step: Step
+    plain: Budget | None  # without weights
+    sparse: Budget | None  # with weights
+    dense: Budget | None  # with weights on so many pairs that a population can run
+    network: Budget | None  # under modularity or CPM, where the default must keep up with Leiden
+
+
+def _exploring(episode: Episode) -> Step:
+    return Step(
+        lambda search, count, deadline: search.explore(episode, count, deadline),
+        lambda search: parameters.EPISODE_SWEEPS * search.sweep_work + parameters.EPISODE_OVERHEAD,
+    )
+
+
+_ANNEAL = Step(
+    lambda search, sweeps, deadline: search.anneal(max(sweeps, search.fewest_sweeps), deadline),
+    lambda search: search.sweep_work,
+    parameters.LONGEST_ANNEAL,
+)
+_BREED = Step(
+    lambda search, children, deadline: cast(WeightedSearch, search).breed(children, deadline),
+    lambda search: cast(WeightedSearch, search).child_work,
+    fewest=parameters.FEWEST_CHILDREN,
+)
+
+# The episodes of the even and the odd chain.
+OPENINGS: dict[str, tuple[Episode, Episode]] = {
+    "plain": (episodes.descent, episodes.warm_descent),
+    "sparse": (episodes.contraction, episodes.fresh_descent),
+    "network": (episodes.fresh_descent, episodes.fresh_descent),
+}
+
+# The last step of each kind cools slowly, and one long run of it beats several short ones.
+SCHEDULE = (
+    ScheduledStep(
+        _exploring(episodes.fresh_descent),
+        plain=None,
+        sparse=Budget(1e7, 1, 14, share=2.8, follows_gain=True),
+        dense=Budget(7e6, 0, 14, share=0.03),
+        network=Budget(3.8e5, 0, 3, share=2.8),
+    ),
+    ScheduledStep(
+        _exploring(episodes.noisy_contraction),
+        plain=None,
+        sparse=Budget(1e7, 0, 14, share=2.8),
+        dense=Budget(7e6, 0, 14, share=0.03),
+        network=Budget(0, 0, 0, share=1),
+    ),
+    ScheduledStep(
+        _exploring(episodes.perturbation),
+        plain=Budget(2e7, 0, 40, share=1),
+        sparse=Budget(1e7, 0, 12, share=2.4),
+        dense=Budget(6e6, 0, 12, share=0.03),
+        network=Budget(0, 0, 0, share=2.4),
+    ),
+    ScheduledStep(
+        _ANNEAL,
+        plain=Budget(4e7, 1, 300, share=4),
+        sparse=Budget(4e7, 12, 300, share=4, follows_gain=True),
+        dense=None,
+        network=Budget(0, 0, 0, share=4),
+    ),
+    ScheduledStep(
+        _BREED, plain=None, sparse=None, dense=Budget(8e7, 0, 100, share=2.5), network=None
+    ),
+)
+
+
+@dataclass
+class _StepRecord:
+    """How a step has fared on this graph."""
+
+    favour: float = 1  # the part of its share that it gets
+    gain_per_work: float = 0  # in its last run
+    seconds_per_work: float = 0  # likewise; 0 before its first
+
+
+class Scheduler:
+    """Runs the steps of `SCHEDULE` on one search."""
+
+    def __init__(self, search: Search, is_network: bool = False) -> None:
+        self.search, self._records = search, {each.step: _StepRecord() for each in SCHEDULE}
+        self._kind = "network" if is_network else "sparse" if search.has_weights else "plain"
+        fewest, most = (search.sweep_work * each for each in parameters.FIRST_CYCLE_SWEEPS)
+        self.cycle_work = max(fewest, min(parameters.FIRST_CYCLE_WORK, most))  # of the next one
+
+    def run_default(self, deadline: Deadline) -> None:
+        """Run the opening and the first cycle. The work is linear on a large graph."""
+        search = self.search
+        search.start(OPENINGS[self._kind], deadline)
+        is_dense = self._kind == "sparse" and search.is_dense
+        if is_dense and self._affordable(_BREED, _budgets("dense")[_BREED].work) >= _BREED.fewest:
+            budgets = _budgets("dense")
+        else:
+            budgets = _budgets(self._kind)
+        plan = {
+            step: min(max(budget.fewest, self._affordable(step, budget.work)), budget.most)
+            for step, budget in budgets.items()
+        }
+        for step, units, time_share in self._with_time_shares(plan):
+            budget, own_time = budgets[step], deadline.share(time_share)
+            may_repeat = budget.follows_gain and units == budget.fewest
+            for _ in range(parameters.MOST_DEFAULT_RUNS if may_repeat else 1):
+                gain = self._run(step, units, own_time)
+                if not may_repeat or gain <= parameters.PAYING_SHARE * search.cost:
+                    break
+                units *= 2
+
+    def longer_cycle(self, deadline: Deadline) -> Iterator[int]:
+        """Run the next cycle. Yield the work of each step before it runs."""
+        search = self.search
+        if deadline.is_finite:  # Only then may the result depend on the threads.
+            search.add_chains(thread_count())
+        kind = "dense" if search.is_dense else self._kind
+        growth = parameters.POPULATION_GROWTH if search.is_dense else parameters.CYCLE_GROWTH
+        plan = {}
+        for step, budget in _budgets(kind).items():
+            work = budget.share * self._records[step].favour * self.cycle_work
+            plan[step] = int(min(max(step.fewest, self._affordable(step, work)), step.longest))
+        for step, units, time_share in self._with_time_shares(plan):
+            yield units * step.unit_work(search)
+            if time_share == 1:
+                units = self._stretched(step, units, growth, deadline)
+            self._run(step, units, deadline.share(time_share))
+        self._follow_gain([self._records[step] for step in plan])
+        longest = parameters.LONGEST_ANNEAL * search.sweep_work
+        self.cycle_work = min(growth * self.cycle_work, longest)
+
+    def _affordable(self, step: Step, work: float) -> int:
+        return int(work // step.unit_work(self.search))
+
+    def _with_time_shares(self, plan: dict[Step, int]) -> Iterator[tuple[Step, int, float]]:
+        """Yield each step that has units, with the share of the time left that it may take."""
+        works = {step: units * step.unit_work(self.search) for step, units in plan.items() if units}
+        left = sum(works.values())
+        for step, work in works.items():
+            share = min(parameters.TIME_MARGIN * work / left, parameters.MOST_EXPLORING_TIME)
+            left -= work
+            yield step, plan[step], share if left else 1
+
+    def _run(self, step: Step, units: int, deadline: Deadline) -> int:
+        """Run the step, record how it fared, and return what it gained."""
+        search, record = self.search, self._records[step]
+        if deadline.passed:
+            return 0
+        before, started, work = (
+            search.best.gain,
+            time.perf_counter(),
+            units * step.unit_work(search),
+        )
+        step.run(search, units, deadline)
+        record.seconds_per_work = (time.perf_counter() - started) / work
+        record.gain_per_work = (search.best.gain - before) / work
+        return search.best.gain - before
+
+    def _stretched(self, step: Step, units: int, growth: int, deadline: Deadline) -> int:
+        """Return the units that fill the time left, if no longer run would fit after this one."""
+        unit_seconds = self._records[step].seconds_per_work * step.unit_work(self.search)
+        if deadline.left >= (1 + growth) * units * unit_seconds:
+            return units
+        fitting = min(parameters.STRETCH_EXCESS * deadline.left / unit_seconds, step.longest)
+        return max(int(fitting), step.fewest)
+
+    def _follow_gain(self, records: list[_StepRecord]) -> None:
+        """Halve the favour of each step that fell far behind the best, and double the others'."""
+        best = max(record.gain_per_work for record in records)
+        for record in records:
+            if parameters.FAR_BEHIND * record.gain_per_work < best:
+                record.favour = max(record.favour / 2, parameters.LEAST_FAVOUR)
             else:
-                _default_search(search, problem.has_weights, self._deadline)
-
-    def _set_up(self, problem: Problem, rng: Generator, recipe: SearchParts) -> Search | None:
-        """Return the search that suits the problem and the time.
-
-        A large graph first gets a cheap clustering. If the time allows no more than that, this
-        returns None.
-        """
-        kind = WeightedSearch if problem.has_weights else Search
-        if is_large(problem.links):
-            started = time.perf_counter()
-            self._first = first_clustering(problem, self._deadline)
-            problem.pace = time.perf_counter() - started
-            self._deadline = self._deadline.sparing(parameters.BANDED_FINISH_PACES * problem.pace)
-            layers = None if problem.is_network else Layers.of(problem.links, self._deadline)
-            if layers and layers.are_narrow and self._deadline.left > problem.pace:
-                search: Search = BandedSearch(problem.nodes, rng, recipe, layers, kind)
-                search.best = self._first
-                return search
-            self._deadline = self._deadline.sparing(parameters.CHAINS_FINISH_PACES * problem.pace)
-            if self._deadline.passed:
-                return None
-        if problem.is_network:
-            return kind(problem.nodes, rng, recipe)
-        if self._deadline.left > parameters.SETUP_PACES * problem.pace:
-            return kind(self._reduced(problem.nodes, recipe), rng, recipe)
-        search = kind(problem.nodes, rng, recipe)
-        search.best = self._first
-        return search
-
-    def _reduced(self, graph: WeightedGraph, recipe: SearchParts) -> WeightedGraph:
-        """Return the graph after safe merges, and record how to map its labels back."""
-        if is_large(graph.links):  # Sweeps are much faster when a cluster lies close in memory.
-            self._node_of = np.argsort(np.argsort(self._first.labels, kind="stable"))
-            graph = graph.contract(self._node_of)
-        rounds = parameters.SEARCH_REDUCTION_ROUNDS if recipe.reductions else 0
-        reduced = reduce_safely(graph, self._deadline.share(parameters.REDUCTION_TIME), rounds)
-        self._node_of, self._merged_gain = reduced.node_of[self._node_of], reduced.inner_gain
-        return reduced.graph
-
-    @property
-    def labels(self) -> Ints:
-        """The best clustering so far, as a label for each of the problem's nodes."""
-        if self._search and self._merged_gain + self._search.best.gain == self.gain:
-            return self._search.best.labels[self._node_of]
-        return self._first.labels
-
-    @property
-    def gain(self) -> int:
-        """The gain of `labels`."""
-        searched = self._merged_gain + self._search.best.gain if self._search else 0
-        return max(searched, self._first.gain)
-
-    def longer(self) -> Iterator[int]:
-        """Search on in ever longer cycles until the deadline, and yield the work of each."""
-        return longer_searches(self._search, self._deadline) if self._search else iter(())
+                record.favour = min(record.favour * 2, 1)
 
 
-def search_for(
-    graph: WeightedGraph, has_weights: bool, rng: Generator, recipe: SearchParts
-) -> Search:
-    """Return a new search of the right class for the graph. It has not started yet."""
-    return (WeightedSearch if has_weights else Search)(graph, rng, recipe)
-
-
-def searched_from(
-    graph: WeightedGraph, labels: Ints, has_weights: bool, rng: Generator, deadline: Deadline
-) -> Ints:
-    """Return the labels after a default search from these labels. They are never worse."""
-    search = search_for(graph, has_weights, rng, SearchParts())
-    search.offer(labels)
-    if not graph.is_settled:
-        search.start(deadline)
-        _default_search(search, has_weights, deadline)
-    return split_disconnected(graph, search.best.labels)
-
-
-def longer_searches(search: Search, deadline: Deadline) -> Iterator[int]:
-    """Run ever longer cycles of the search until the deadline, and yield the work of each."""
-    if deadline.is_finite:  # Only then may the result depend on the threads.
-        search.add_chains(thread_count())
-    if not isinstance(search, WeightedSearch):
-        return _annealing_cycles(search, deadline, exploring=1)
-    if search.table is None:
-        return _annealing_cycles(search, deadline, exploring=parameters.WEIGHTED_EXPLORING)
-    return _population_cycles(search, deadline)
-
-
-def _default_search(search: Search, has_weights: bool, deadline: Deadline) -> None:
-    """Run the episodes and the anneal or population. The work is linear on a large graph."""
-    episodes = min(parameters.MOST_EPISODES, _episodes(search, parameters.DEFAULT_WORK))
-    is_dense = isinstance(search, WeightedSearch) and search.table is not None
-    if has_weights and not is_dense:
-        episodes = max(episodes, parameters.FEWEST_EPISODES)
-    search.explore(episodes, deadline.share(parameters.EXPLORING_TIME))
-    if has_weights:
-        least = parameters.FEWEST_WEIGHTED_SWEEPS
-    else:
-        wanted = parameters.SWEEPS_PER_NODE_GAIN * search.mean_node_gain
-        least = int(np.clip(wanted, *parameters.FEWEST_SWEEPS_RANGE))
-    sweeps = min(max(least, parameters.ANNEAL_WORK // search.sweep_work), parameters.MOST_SWEEPS)
-    if isinstance(search, WeightedSearch) and is_dense:
-        children = max(parameters.POPULATION_WORK, sweeps * search.sweep_work) // search.child_work
-        if children >= parameters.FEWEST_CHILDREN:
-            search.run_population(min(children, parameters.MOST_CHILDREN), deadline)
-            return
-    search.anneal(sweeps, deadline)
-
-
-def _annealing_cycles(search: Search, deadline: Deadline, exploring: int) -> Iterator[int]:
-    """Alternate episodes and anneals. `exploring` multiplies the episodes' share."""
-    fewest, most = parameters.FIRST_CYCLE_SWEEPS
-    work = max(min(parameters.DEFAULT_WORK, most * search.sweep_work), fewest * search.sweep_work)
-    share = min(parameters.CYCLE_EXPLORING_TIME * exploring, parameters.MOST_EXPLORING_TIME)
-    while not deadline.passed:
-        before = deadline.left
-        search.explore(_episodes(search, exploring * work), deadline.share(share))
-        sweeps = parameters.CYCLE_ANNEAL_FACTOR * work // search.sweep_work
-        taken = before - deadline.left
-        if sweeps >= parameters.LONGEST_ANNEAL:
-            sweeps = parameters.LONGEST_ANNEAL
-        elif deadline.left < parameters.LAST_CYCLE_FACTOR * taken / exploring:
-            sweeps *= parameters.LAST_CYCLE_FACTOR  # No further cycle would fit: take the rest.
-        search.anneal(sweeps, deadline)
-        yield work
-        work = min(2 * work, parameters.LONGEST_ANNEAL * search.sweep_work)
-
-
-def _population_cycles(search: WeightedSearch, deadline: Deadline) -> Iterator[int]:
-    """Alternate a few episodes with ever larger populations."""
-    child_work = search.child_work
-    affordable = parameters.FIRST_POPULATION_WORK // child_work
-    children = min(max(parameters.FEWEST_CHILDREN, affordable), parameters.MOST_FIRST_CHILDREN)
-    while not deadline.passed:
-        before, work = deadline.left, children * child_work
-        episodes = _episodes(search, work // parameters.POPULATION_WORK_PER_EPISODE_WORK)
-        search.explore(episodes, deadline.share(parameters.POPULATION_EXPLORING_TIME))
-        search.run_population(children, deadline)
-        taken = before - deadline.left
-        yield work // parameters.POPULATION_WORK_PER_CYCLE_WORK
-        growth: float = parameters.POPULATION_GROWTH
-        fitting = deadline.left / (taken + 1e-9) if deadline.is_finite else growth
-        if fitting < parameters.LAST_POPULATION_CYCLES:  # The next cycle is the last.
-            growth = parameters.LAST_POPULATION_EXCESS * fitting
-        children = min(int(children * growth) + 1, parameters.CHILDREN_PER_NODE * search.graph.n)
-
-
-def _episodes(search: Search, work: int) -> int:
-    """Return the number of episodes that this much work pays for."""
-    return work // (parameters.EPISODE_SWEEPS * search.sweep_work + parameters.EPISODE_OVERHEAD)
+def _budgets(kind: str) -> dict[Step, Budget]:
+    """Return the steps that run on this kind of graph, in order, with their budgets."""
+    return {each.step: getattr(each, kind) for each in SCHEDULE if getattr(each, kind)}
