@@ -35,6 +35,10 @@ class Monitor:
     def note(self, message: str) -> None:
         """Receive a remark on how the input is being loaded."""
 
+    def warn(self, message: str) -> None:
+        """Receive a warning while the solving goes on."""
+        warn_caller([message])
+
     def on_loaded(self, loaded: Loaded[Any]) -> None:
         """Receive the input, before any solving."""
         warn_caller(loaded.warnings)
@@ -101,7 +105,7 @@ def _clustered(
         return monitor.supervise(partial(run_plan, plan), [], time_limit)
 
     def run(deadline: Deadline) -> Clustering:
-        context = solving.context().until(deadline)
+        context = solving.context()._replace(deadline=deadline, warn=monitor.warn)
         if earlier is None:
             return run_method(graph, method, context, certify)
         fresh = run_method(graph, method, context.until(deadline.share(FRESH_TIME)), certify)

@@ -15,7 +15,7 @@ from clusterlp.checking.certificate.parts import verified_bound_in_parts
 from clusterlp.checking.costs import disagreements
 from clusterlp.checking.weights import IntegerWeights, broken_pair, network_value
 from instances.listing import as_text
-from solvers.model.certificate import IN_PARTS_VERSION, Certificate, fingerprint, record_of
+from solvers.model.certificate import Certificate, fingerprint, record_of
 from solvers.model.graph import (
     Graph,
     constraints_of,
@@ -78,7 +78,7 @@ def checked_bound(graph: Graph, certificate: Certificate, watch: Watch | None = 
     """
     graph = with_max_size(graph, None)  # A bound without the limit holds under it too.
     record, (together, apart) = record_of(certificate), constraints_of(graph) or NO_CONSTRAINTS
-    if record.get("format_version") == IN_PARTS_VERSION:
+    if "parts" in record:
         if record.get("graph") != {"n": graph.n, "m": graph.m}:
             raise Rejected("it is for another graph")
         names, true = list(map(as_text, graph.names)), integer_weights(graph)
@@ -123,6 +123,13 @@ def numbered_labels(
     names: Sequence[Hashable], labels: Iterable[Hashable] | Mapping[Any, Hashable]
 ) -> Ints:
     """Return a caller's labels, in the order of the names or by name, as integers from 0."""
+    if (
+        isinstance(labels, np.ndarray)
+        and labels.dtype.kind in "iu"
+        and labels.shape == (len(names),)
+    ):
+        _, firsts, numbers = np.unique(labels, return_index=True, return_inverse=True)
+        return np.argsort(np.argsort(firsts))[numbers]  # in order of first appearance, as below
     try:
         listed = [labels[v] for v in names] if isinstance(labels, Mapping) else list(labels)
     except KeyError as error:

@@ -10,7 +10,7 @@ from instances.formats.clusterings import parse_json
 from instances.formats.unpack import read_bytes
 from instances.messages import errors_naming
 from instances.write.files import output_file, write_json
-from solvers.model.certificate import IN_PARTS_VERSION, Certificate, record_of
+from solvers.model.certificate import NEWEST_VERSION, Certificate, record_of
 
 
 def save_certificate(certificate: Certificate, path: str | PathLike[str]) -> None:
@@ -31,4 +31,4 @@ def save_certificate_parts(path: Path, head: dict[str, Any], parts: Iterable[str
 def load_certificate(path: str | PathLike[str]) -> Certificate:
     """Read a certificate. It proves nothing until `check` has verified it."""
     with errors_naming(Path(path)):
-        return Certificate(parse_json(read_bytes(Path(path)), IN_PARTS_VERSION))
+        return Certificate(parse_json(read_bytes(Path(path)), NEWEST_VERSION))

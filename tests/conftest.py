@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from clusterlp.cli.app import main
+from solvers.search import tiny
 
 settings.register_profile(
     "quick",
@@ -15,6 +16,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture
+def without_enumeration():
+    with tiny.without_enumeration():
+        yield
 
 
 @pytest.fixture

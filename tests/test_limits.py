@@ -143,3 +143,35 @@ assert child.exitcode == 0
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_a_process_forked_after_a_solve_can_solve():
     subprocess.run([sys.executable, "-c", FORKING], check=True, cwd=Path(__file__).parents[1])
+
+
+STUCK_IN_A_KERNEL = """
+import numba
+from clusterlp.cli.signals import stopped_by_signals
+
+@numba.njit("i8(i8)", nogil=True)
+def endless(value):
+    while value:
+        value = 3 * value | 1
+    return value
+
+with stopped_by_signals():
+    print(flush=True)
+    endless(1)
+"""
+
+
+@pytest.mark.usefixtures("_terminal")
+def test_a_second_signal_ends_a_process_that_is_stuck_in_a_kernel():
+    with subprocess.Popen(
+        [sys.executable, "-c", STUCK_IN_A_KERNEL], stdout=subprocess.PIPE
+    ) as child:
+        try:
+            child.stdout.readline()
+            for _ in range(2):
+                with pytest.raises(subprocess.TimeoutExpired):
+                    child.wait(0.5)
+                child.send_signal(signal.SIGINT)
+            assert child.wait(60) == 128 + signal.SIGINT
+        finally:
+            child.kill()

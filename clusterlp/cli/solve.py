@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from clusterlp.cli.compiling import Compiling
-from clusterlp.cli.console import note, tell_of_input
+from clusterlp.cli.console import note, tell_of_input, warn
 from clusterlp.cli.outputs import Outputs
 from clusterlp.cli.signals import stopped_by_signals
 from clusterlp.continuity import Changes
@@ -57,6 +57,9 @@ class Terminal(Monitor):
 
     def note(self, message: str) -> None:
         note(message)
+
+    def warn(self, message: str) -> None:
+        warn([message])
 
     def on_loaded(self, loaded: Loaded[Any]) -> None:
         self.loaded, graph, solving = loaded, loaded.graph, self._solving

@@ -15,7 +15,7 @@ from instances.partitioned.naming import NameTypes
 from instances.write.folders import part_paths, write_part
 from solvers.distributed.parts import Parts, persisted
 from solvers.distributed.rows import Table, table, values
-from solvers.model.certificate import IN_PARTS_VERSION, Certificate
+from solvers.model.certificate import NEWEST_VERSION, Certificate
 from solvers.model.partition import ClusterCounts
 from solvers.runtime.arrays import Ints
 
@@ -76,7 +76,7 @@ class DistributedPartition:
     @property
     def _head(self) -> dict[str, Any]:
         graph = {"n": self.counts.vertices, "m": self.graph.m}
-        return {"format_version": IN_PARTS_VERSION, "graph": graph}
+        return {"format_version": NEWEST_VERSION, "graph": graph}
 
     def _proofs(self) -> Iterator[str]:
         return filter(None, self.proofs.one_by_one())

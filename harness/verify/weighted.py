@@ -25,6 +25,7 @@ from solvers.methods.context import RunContext
 from solvers.model.graph import constraints_of
 from solvers.model.results import quality_in
 from solvers.model.terms import NO_CONSTRAINTS
+from solvers.search.tiny import without_enumeration
 
 _BRIEF_WORK = 300_000  # stops a proof after its first steps
 
@@ -37,18 +38,24 @@ def weighted_instance(family: str, n: int, seed: int) -> Graph:
 
 
 def weighted_trial(graph: Graph, method: str, seed: int) -> Row:
-    """Solve the graph by search, with a proof, and with a proof cut short; check each; return a row."""
+    """Solve the graph in several ways, check each, and return a row.
+
+    A graph this small is usually enumerated. So it is also solved as a larger one would be: by
+    search, with a proof, and with a proof cut short.
+    """
     optimum = least_cost(integer_weights(graph), *constraints_of(graph) or NO_CONSTRAINTS)
-    searched = cluster(graph, seed=seed)
-    proven = cluster(graph, method, seed=seed, certify=True)
-    stopped = cluster_exact(graph, RunContext.of(seed=seed), _BRIEF_WORK)
-    checks = [
-        each for result in (searched, proven, stopped) for each in _of_clustering(graph, result)
-    ]
-    checks += [each for result in (proven, stopped) for each in _of_bound(graph, result, optimum)]
-    is_closed = _is_near(proven.cost, optimum) and _is_near(proven.certified_bound or 0, optimum)
-    detail = f"cost {proven.cost}, bound {proven.certified_bound}, OPT {float(optimum)}"
-    checks.append(require("the proof reaches the optimum", is_closed, detail))
+    as_usual = cluster(graph, method, seed=seed, certify=True)
+    with without_enumeration():
+        searched = cluster(graph, seed=seed)
+        proven = cluster(graph, method, seed=seed, certify=True)
+        stopped = cluster_exact(graph, RunContext.of(seed=seed), _BRIEF_WORK)
+    checks = _of_clustering(graph, searched)
+    for result in as_usual, proven, stopped:
+        checks += [*_of_clustering(graph, result), *_of_bound(graph, result, optimum)]
+    for cost, bound in ((each.cost, each.certified_bound or 0) for each in (as_usual, proven)):
+        is_closed = _is_near(cost, optimum) and _is_near(bound, optimum)
+        detail = f"cost {cost}, bound {bound}, OPT {float(optimum)}"
+        checks.append(require("the proof reaches the optimum", is_closed, detail))
     return {
         "instance": f"seed {seed}",
         "seed": seed,

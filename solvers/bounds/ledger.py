@@ -5,9 +5,9 @@ total positive weight less that gain. So an upper bound on the gain is a lower b
 cluster that spans components of the positive pairs is no better than its pieces. Each component is
 therefore bounded alone, and the bounds add up.
 
-A component's proof is either prices or a tree. Prices are numbers on the vertices, in units of
-1 / SCALE, such that no set gains more than the sum of its prices. A tree is a branch-and-bound tree
-with a bound at each leaf.
+A component's proof is its enumeration, a packing of cycles, prices or a tree. Prices are numbers on
+the vertices, in units of 1 / SCALE, such that no set gains more than the sum of its prices. A tree is
+a branch-and-bound tree with a bound at each leaf.
 """
 
 from functools import cached_property
@@ -15,13 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.graph import component_labels, transpose
+from solvers.model.components import totals
+from solvers.model.graph import transpose
 from solvers.model.orders import degeneracy_order
 from solvers.model.problem import Problem
-from solvers.model.proofs import SCALE, Core, Proof, TreeProof
+from solvers.model.proofs import SCALE, Core, Packing, Proof, TreeProof
 from solvers.model.weighted import WeightedGraph, cluster_gains
 from solvers.runtime.arrays import Ints, Rows
-from solvers.search.multilevel import compact
+from solvers.search.multilevel import split_disconnected
+from solvers.search.tiny import TinyOptima
 
 _ROUNDED_PRECISION = 30  # the leading bits of a bound that count, under rounded weights
 
@@ -52,14 +54,15 @@ class Ledger:
     """
 
     def __init__(self, problem: Problem, labels: Ints) -> None:
-        graph, attractions = problem.nodes, problem.nodes.attractions
-        tails, heads = graph.links.owners, graph.links.items
-        self.component_of = component_labels(graph.n, *(e[attractions > 0] for e in (tails, heads)))
-        is_inside = self.component_of[tails] == self.component_of[heads]
-        self.graph = graph if is_inside.all() else graph.with_links(is_inside)
+        graph, self.components = problem.nodes, problem.components
+        self.component_of, self.members, self.positive = self.components
+        self.graph = graph
+        if self.members.height > 1:
+            is_inside = (
+                self.component_of[graph.links.owners] == self.component_of[graph.links.items]
+            )
+            self.graph = graph if is_inside.all() else graph.with_links(is_inside)
         self.scale, self.has_weights, self.pace = problem.scale, problem.has_weights, problem.pace
-        self.members = Rows.from_labels(self.component_of)
-        self.positive = _totals(self.component_of[tails], attractions, self.members.height) // 2
         self.tolerance = np.zeros_like(self.positive)
         if not problem.is_exact:  # Rounded weights prove nothing to the last unit.
             self.tolerance = self.positive >> _ROUNDED_PRECISION
@@ -67,6 +70,8 @@ class Ledger:
         self.gain, self.labels = np.zeros_like(self.positive), np.arange(graph.n)
         self._prices = np.full(graph.n, -1)  # -1 where the proof is not by prices
         self._trees, self._cores = dict[int, TreeProof](), dict[int, Core]()
+        self._enumerated = 0  # the most nodes of a component that enumeration has proven
+        self._cycles = Packing.empty()  # one packing for all components, in whole units
         self._number = np.empty(graph.n, np.int32)  # work space of `part`
         self.offer_whole(labels)
 
@@ -109,18 +114,45 @@ class Ledger:
 
     def offer_whole(self, labels: Ints) -> None:
         """Adopt this clustering of the whole graph in each component where it is better."""
-        self.offer(Subgraph(np.arange(len(labels)), self.graph), labels)
+        whole = Subgraph(np.arange(len(labels)), self.graph)
+        self._offer(whole, labels, np.arange(self.members.height), self.component_of)
 
     def offer(self, part: Subgraph, labels: Ints) -> None:
         """Adopt this clustering of the subgraph in each component where it is better."""
+        self._offer(part, labels, *self._components_of(part))
+
+    def _components_of(self, part: Subgraph) -> tuple[Ints, Ints]:
+        """Return the subgraph's components, and the place of each node's component among them."""
         components, inside = np.unique(self.component_of[part.vertices], return_inverse=True)
-        keys = compact(labels).astype(np.int64) * len(components) + inside
-        _, leaders, labels = np.unique(keys, return_index=True, return_inverse=True)
-        gains = cluster_gains(part.graph, labels.astype(np.int32))[: len(leaders)]
-        totals = _totals(inside[leaders], gains, len(components))
-        better = totals > self.gain[components]
-        self.gain[components[better]] = totals[better]
+        return components, inside.astype(np.int32)
+
+    def _offer(self, part: Subgraph, labels: Ints, components: Ints, inside: Ints) -> None:
+        labels = split_disconnected(part.graph, labels)  # Now no cluster spans two components.
+        leaders = np.empty(labels.max(initial=-1) + 1, np.int32)
+        leaders[labels[::-1]] = np.arange(len(labels))[::-1]
+        gains = totals(inside[leaders], cluster_gains(part.graph, labels), len(components))
+        better = gains > self.gain[components]
+        self.gain[components[better]] = gains[better]
         self.labels[part.vertices[better[inside]]] = part.vertices[leaders[labels]][better[inside]]
+
+    def accept_optima(self, tiny: TinyOptima) -> None:
+        """Record the components that enumeration has solved, with their clusterings."""
+        is_proven = tiny.is_solved & (tiny.gains < self.certified_gain)
+        is_better = (tiny.is_solved & (tiny.gains > self.gain))[self.component_of]
+        self.labels[is_better] = tiny.labels[is_better]
+        for gains in self.gain, self.most_gain, self.certified_gain:
+            gains[tiny.is_solved] = tiny.gains[tiny.is_solved]
+        self._enumerated = int(self.members.sizes[is_proven].max(initial=self._enumerated))
+
+    def accept_cycles(self, cycles: Packing) -> None:
+        """Record a packing of conflicted cycles that overloads no pair, in whole units.
+
+        It must begin with the cycles of any earlier call, and come before any tree.
+        """
+        new = cycles.take(np.arange(len(self._cycles.weights), len(cycles.weights)))
+        np.subtract.at(self.certified_gain, self.component_of[new.members.firsts], new.weights)
+        np.minimum(self.most_gain, self.certified_gain, out=self.most_gain)
+        self._cycles = cycles
 
     def accept_prices(self, part: Subgraph, prices: Ints, core: Core | None = None) -> None:
         """Record these feasible prices as the proof of each component whose bound they improve.
@@ -128,8 +160,8 @@ class Ledger:
         A `core` proves the prices of the last vertices by a packing of stars. The subgraph must
         then be one component.
         """
-        components, inside = np.unique(self.component_of[part.vertices], return_inverse=True)
-        gains = _totals(inside, prices, len(components)) // SCALE
+        components, inside = self._components_of(part)
+        gains = totals(inside, prices, len(components)) // SCALE
         better = gains < self.certified_gain[components]
         self._prices[part.vertices[better[inside]]] = prices[better[inside]]
         for proofs in self._trees, self._cores:
@@ -139,6 +171,14 @@ class Ledger:
             self._cores[components.item()] = core
         self.certified_gain[components[better]] = gains[better]
         self.most_gain[components] = np.minimum(self.most_gain[components], gains)
+
+    def cycles_in(self, component: int) -> Packing:
+        """Return the cycles of one component. The first call must follow the last `accept_cycles`."""
+        return self._cycles.take(self._cycles_by_component.row(component))
+
+    @cached_property
+    def _cycles_by_component(self) -> Rows:
+        return Rows.from_labels(self.component_of[self._cycles.members.firsts], self.members.height)
 
     def accept_tree(self, component: int, gain: int, proof: TreeProof) -> None:
         """Record a tree as the component's proof. Its `gain` must be below the certified one."""
@@ -159,13 +199,14 @@ class Ledger:
         if len(priced):
             priced = priced[np.lexsort((self.rank[priced], is_in_core[priced]))]
         bound = int((self.positive - self.certified_gain).sum())
+        owners = self.component_of[self._cycles.members.firsts]
+        cycles = self._cycles.take(np.flatnonzero(~np.isin(owners, list(self._trees))))
         return Proof(
-            bound, priced, self._prices[priced], [*self._cores.values()], [*self._trees.values()]
+            bound,
+            priced,
+            self._prices[priced],
+            [*self._cores.values()],
+            [*self._trees.values()],
+            self._enumerated,
+            cycles._replace(weights=self.scale * cycles.weights),
         )
-
-
-def _totals(owners: Ints, values: Ints, count: int) -> Ints:
-    """Return the sum of each owner's values. `bincount` would round them to floats."""
-    totals = np.zeros(count, np.int64)
-    np.add.at(totals, owners, values)
-    return totals

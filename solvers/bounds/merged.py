@@ -9,8 +9,8 @@ clusters.
 import numpy as np
 
 from solvers.bounds.ledger import Ledger, Subgraph
-from solvers.model.proofs import Step, TreeProof
-from solvers.runtime.arrays import Ints
+from solvers.model.proofs import Packing, Step, TreeProof
+from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.deadline import Deadline
 from solvers.search.crossover import ScoredClustering
 from solvers.search.reductions import reduce_safely
@@ -36,6 +36,14 @@ class MergedComponent:
         """Return the ledger's best clustering, as a clustering of `graph`."""
         labels = np.unique(self._ledger.labels[self._names], return_inverse=True)[1]
         return ScoredClustering.of(self.graph, labels)
+
+    def cycles(self) -> Packing:
+        """Return the ledger's packing of cycles, on the nodes of `graph`, in whole units."""
+        cycles = self._ledger.cycles_in(self._component)
+        places = np.searchsorted(self._part.vertices, cycles.members.items)
+        return cycles._replace(members=Rows(cycles.members.starts, places)).named(
+            self._reduced.node_of.astype(np.int32)
+        )
 
     def exchange(self, own: ScoredClustering) -> ScoredClustering:
         """Return the better of `own` and the ledger's clustering. The ledger adopts a better `own`."""

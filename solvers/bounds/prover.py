@@ -21,11 +21,13 @@ from numpy.random import Generator
 
 from solvers.bounds import tracks
 from solvers.bounds.ledger import Ledger
+from solvers.bounds.packings.greedy import CyclePacker
 from solvers.bounds.prices.prover import PriceProver
 from solvers.bounds.tracks import Subproblem, TrackReport
 from solvers.model.problem import Problem
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
+from solvers.search.tiny import TinyOptima
 
 FIRST_TURN = 100_000_000  # work of a component's first turn; each later turn doubles its total
 BATCH_ROUNDS = 6, 30  # of column generation, in the two attempts on a batch of components
@@ -52,6 +54,8 @@ SCHEDULE = (
     ScheduleEntry(tracks.by_sparse_prices, 0, 2e9, None),
     # Packings give a bound at once, reach large clusters, and close any component in the end.
     ScheduleEntry(tracks.by_packings, 2e8, 0, 0),
+    # Where the conflicts lie in unlisted pairs of next to no weight, one flow stands for many cycles.
+    ScheduleEntry(tracks.by_flows, None, None, 2e8),
     # Where many pairs conflict, packings leave a gap and the cluster LP leaves next to none.
     ScheduleEntry(tracks.by_matrix_prices, 3e8, 2e8, 2e8),
     # The gap may be the clustering's fault, and not the bound's.
@@ -115,10 +119,17 @@ class Prover:
     def _whole_schedule(self) -> Iterator[int]:
         """Run every step of the proof, and yield the work of each.
 
-        Most components are easy. So on an unweighted graph, those with small clusters are first
-        priced in one batch, all but the largest, which saves a call for each.
+        Most components are easy, and a call for each would cost more than the work. So all tiny
+        ones are enumerated together. The others then share one packing of cycles or, on an
+        unweighted graph, one batch of prices, from which the largest is left out.
         """
-        if self._is_plain:
+        ledger = self.ledger
+        wanted = ledger.open_components()
+        ledger.accept_optima(TinyOptima.of(ledger.graph, ledger.components, wanted, self._deadline))
+        yield 0
+        if not self._is_plain:
+            yield from self._packing_cycles()
+        else:
             for rounds in BATCH_ROUNDS:
                 components = self.ledger.open_components()
                 components = components[self._has_small_clusters(components)]
@@ -127,6 +138,18 @@ class Prover:
                     prover = PriceProver(self.ledger, batch, self._rng, self._deadline)
                     yield from prover.attempt(rounds)
         yield from self._in_turns(self.ledger.open_components().tolist())
+
+    def _packing_cycles(self) -> Iterator[int]:
+        """Pack conflicted cycles greedily, in all open components at once."""
+        ledger = self.ledger
+        is_open = np.zeros(len(self._sizes), bool)
+        is_open[ledger.open_components()] = True
+        if is_open.any():
+            is_wanted = is_open[ledger.component_of]
+            packer = CyclePacker(ledger.graph, ledger.labels, ledger.component_of, is_wanted)
+            for work in packer.pack():
+                ledger.accept_cycles(packer.packing)
+                yield work
 
     def _in_turns(self, components: list[int]) -> Iterator[int]:
         """Give each turn to the component that has had the least work, so easy ones close first."""

@@ -24,7 +24,8 @@ from solvers.bounds.dense.prover import MatrixSearch
 from solvers.bounds.ledger import Ledger, Subgraph
 from solvers.bounds.merged import MergedComponent
 from solvers.bounds.packings.branching import PackingSearch
-from solvers.bounds.packings.lp import PairLP
+from solvers.bounds.packings.flows import FlowPacker
+from solvers.bounds.packings.lp import PairLP, has_long_cycles
 from solvers.bounds.prices.prover import PriceProver
 from solvers.runtime.deadline import Deadline
 from solvers.search.default import search_from
@@ -70,7 +71,10 @@ def by_packings(subproblem: Subproblem) -> Iterator[TrackReport]:
     """Bound the gain by branch and cut on the LP on pairs, until it meets the best clustering's."""
     merged, rng = subproblem.merged, subproblem.rng
     best = merged.best()
+    yield TrackReport(0)  # Each stage of the set-up takes long on a large graph.
     lp = PairLP(merged.graph, best.labels, rng, subproblem.ledger.scale)
+    yield TrackReport(0)
+    lp.start_from(merged.cycles())
     search = PackingSearch(lp, best, rng, subproblem.deadline, merged.tolerance)
     for work in chain(search.solve_root(), search.branch(), [0]):
         search.best = merged.exchange(search.best)
@@ -78,6 +82,17 @@ def by_packings(subproblem: Subproblem) -> Iterator[TrackReport]:
         merged.report(search.most_gain)
         slowdown = _OUT_OF_CACHE if lp.size > _CACHED_ENTRIES else 1
         yield TrackReport(slowdown * work, merged.inner_gain + search.most_gain)
+
+
+def by_flows(subproblem: Subproblem) -> Iterator[TrackReport]:
+    """Bound the gain by a packing of flows, if unlisted pairs repel, but only slightly."""
+    merged = subproblem.merged
+    if not merged.graph.penalty or not has_long_cycles(merged.graph) or merged.graph.is_settled:
+        return
+    packer = FlowPacker(merged.graph, merged.best().labels, subproblem.ledger.scale)
+    for work in chain(packer.improve(), [0]):
+        merged.report(packer.most_gain, [packer.packing])
+        yield TrackReport(work, merged.inner_gain + packer.expected_bound)
 
 
 def by_merges(subproblem: Subproblem) -> Iterator[TrackReport]:

@@ -17,6 +17,7 @@ from solvers.bounds.prices.columns import ColumnGeneration
 from solvers.bounds.prices.master import Bracket, good_point, optimal_point
 from solvers.bounds.prices.pricing import MOST_WORK_PER_ROOT
 from solvers.bounds.prover import Prover
+from solvers.bounds.reach import OUT_OF_REACH, is_out_of_reach
 from solvers.exact.enumeration import MAX_VERTICES, enumerate_columns, solve_enumerated
 from solvers.methods.context import RunContext
 from solvers.model.graph import Graph, adjacency_of
@@ -44,70 +45,96 @@ _LONGEST_STEP = 40  # passes over the graph that one step of a proof can take
 
 def cluster_auto(graph: Graph, context: RunContext) -> Clustering:
     """Run the method `auto`: local search, with attempts at a proof if there is a time limit."""
-    return _best_in_time(Problem(graph), context)
+    problem, may_prove = Problem(graph), _allows_proofs(context.deadline)
+    search = _searched(problem, context)
+    if prover := _improved(problem, search, context, may_prove):
+        return _best_of(problem, prover.ledger)
+    result = _clustering(problem, search.labels, search.gain)
+    return _with_bound(problem, result, None) if search.gain == problem.most_gain else result
 
 
 def certified_auto(graph: Graph, context: RunContext) -> Clustering:
     """Run `auto` and then a proof, and take any better clustering that the proof comes across."""
-    problem = Problem(graph)
-    result = _best_in_time(problem, context.until(context.deadline.share(0.25)))
-    if result.optimal:
-        return result
-    labels = problem.node_labels(result.labels)
-    ledger = _proven(problem, labels, context, _work_to_certify(graph, context))
-    if ledger:
-        proven = _best_of(problem, ledger)
-        return result if (proven.lower_bound or 0) < (result.lower_bound or 0) else proven
-    if result.lower_bound is not None:
-        return result
-    # The time left is too little for a proof, so the search gets it.
-    if context.deadline.left > 2 * problem.wind_up:
-        result = min(result, _best_in_time(problem, context), key=lambda each: each.cost)
-    return _with_bound(problem, result, None)
+    problem, early = Problem(graph), context.until(context.deadline.share(0.25))
+    may_prove, search = _allows_proofs(early.deadline), _searched(problem, early)
+    if is_out_of_reach(problem, search.gain):
+        return _without_proof(problem, search, context)
+    ledgers = []
+    if prover := _improved(problem, search, early, may_prove):
+        ledgers.append(prover.ledger)
+    if search.gain < problem.most_gain and not (prover and prover.is_finished):
+        labels = prover.ledger.labels if prover else search.labels
+        if ledger := _proven(problem, labels, context, _work_to_certify(graph, context)):
+            ledgers.insert(0, ledger)
+        elif not prover and context.deadline.left > 2 * problem.wind_up:
+            # The time left is too little for a proof, so the search gets it.
+            search = max(search, _searched(problem, context), key=lambda each: each.gain)
+            _improved(problem, search, context, may_prove=False)
+    if ledgers:
+        return _best_of(problem, max(ledgers, key=lambda each: each.lower_bound))
+    return _with_bound(problem, _clustering(problem, search.labels, search.gain), None)
 
 
-def _best_in_time(problem: Problem, context: RunContext) -> Clustering:
-    """Search. Given time, search on, and work on a proof whenever a cycle finds nothing better."""
-    deadline = context.deadline
-    may_prove = deadline.left > 0.9 * SHORTEST_LIMIT_FOR_PROOFS
-    search, prover = _searched(problem, context), None
-    gain, owed, for_proofs = search.gain, 0, _time_for_proofs(problem, deadline)
-    if deadline.is_finite and gain < problem.most_gain:
-        for work in search.longer():
-            if search.gain == gain:
-                owed += _PLAIN_PROOF_SHARE * work if problem.is_plain else work
-            is_worth_starting = (
-                prover or problem.is_plain or owed > _SETUP_WORK * len(problem.nodes.pulls)
-            )
-            if may_prove and owed and is_worth_starting and not for_proofs.passed:
-                prover = prover or Prover(problem, search.labels, context.rng, for_proofs)
-                prover.ledger.offer_whole(search.labels)
-                prover.run(owed)
-                owed = 0
-                if prover.is_finished:
-                    break
-            gain = search.gain
-    if prover is None:
-        result = _clustering(problem, search.labels, search.gain)
-        return _with_bound(problem, result, None) if search.gain == problem.most_gain else result
-    prover.ledger.offer_whole(search.labels)
-    return _best_of(problem, prover.ledger)
+def _improved(
+    problem: Problem, search: DefaultSearch, context: RunContext, may_prove: bool
+) -> Prover | None:
+    """Search on until any time limit, and work on a proof whenever a cycle finds nothing better.
+
+    Returns the prover, which then holds the best clustering, if one was started.
+    """
+    deadline, gain, owed, prover = context.deadline, search.gain, 0, None
+    if not deadline.is_finite or gain == problem.most_gain:
+        return None
+    for_proofs = _time_for_proofs(problem, deadline)
+    if search.is_optimal and may_prove:
+        prover = Prover(problem, search.labels, context.rng, deadline)
+        prover.run(math.inf)
+        return prover
+    may_prove = may_prove and not is_out_of_reach(problem, gain)
+    for work in search.longer(deadline):
+        if search.gain == gain:
+            owed += _PLAIN_PROOF_SHARE * work if problem.is_plain else work
+        is_worth_starting = (
+            prover or problem.is_plain or owed > _SETUP_WORK * len(problem.nodes.pulls)
+        )
+        if may_prove and owed and is_worth_starting and not for_proofs.passed:
+            prover = prover or Prover(problem, search.labels, context.rng, for_proofs)
+            prover.ledger.offer_whole(search.labels)
+            prover.run(owed)
+            owed = 0
+            if prover.is_finished:
+                break
+        gain = search.gain
+    if prover:
+        prover.ledger.offer_whole(search.labels)
+    return prover
+
+
+def _without_proof(problem: Problem, search: DefaultSearch, context: RunContext) -> Clustering:
+    """Warn that no useful bound is in reach, give any time limit to the search, and prove 0."""
+    context.warn(f"{OUT_OF_REACH}, so the bound stays 0")
+    _improved(problem, search, context, may_prove=False)
+    return _with_bound(problem, _clustering(problem, search.labels, search.gain), None)
 
 
 def cluster_exact(graph: Graph, context: RunContext, work: float = math.inf) -> Clustering:
     """Run the method `exact`: search, then prove until the result is optimal or `work` is spent."""
     problem = Problem(graph)
-    labels = _quickly_searched(problem, context)
-    ledger = _proven(problem, labels, context, work)
+    search = _quickly_searched(problem, context)
+    if is_out_of_reach(problem, search.gain):
+        if context.deadline.is_finite:
+            return _without_proof(problem, search, context)
+        context.warn(f"{OUT_OF_REACH}, so `exact` is unlikely to end without a time limit")
+    ledger = _proven(problem, search.labels, context, work)
     if ledger is None:
-        return _with_bound(problem, _clustering(problem, labels), None)
+        return _with_bound(problem, _clustering(problem, search.labels), None)
     return _best_of(problem, ledger)
 
 
 def certified(graph: Graph, result: Clustering, context: RunContext) -> Clustering:
     """Add a bound to another method's result. It searches first, as a proof needs a good clustering."""
     problem = Problem(graph)
-    labels = _quickly_searched(problem, context)
+    labels = _quickly_searched(problem, context).labels
     return _with_bound(
         problem, result, _proven(problem, labels, context, _work_to_certify(graph, context))
     )
@@ -155,9 +182,13 @@ def _searched(problem: Problem, context: RunContext) -> DefaultSearch:
     return DefaultSearch(problem, context.rng, context.deadline)
 
 
-def _quickly_searched(problem: Problem, context: RunContext) -> Ints:
-    """Return the search's labels, leaving half of the time to the proof."""
-    return _searched(problem, context.until(context.deadline.share(0.5))).labels
+def _quickly_searched(problem: Problem, context: RunContext) -> DefaultSearch:
+    """Run the default search, leaving half of the time to the proof."""
+    return _searched(problem, context.until(context.deadline.share(0.5)))
+
+
+def _allows_proofs(deadline: Deadline) -> bool:
+    return deadline.left > 0.9 * SHORTEST_LIMIT_FOR_PROOFS
 
 
 def _work_to_certify(graph: Graph, context: RunContext) -> float:

@@ -1,5 +1,6 @@
 """What a method is given beside its graph."""
 
+from collections.abc import Callable
 from numbers import Integral
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ class RunContext(NamedTuple):
     rounding_rng: Generator  # a stream of its own, so that a seed gives `round_lp` the same coins
     sharding: Plan  # for `mpc`
     derandomise: bool = False  # for `mwu`
+    warn: Callable[[str], None] = lambda message: None  # tells the user at once
 
     @classmethod
     def of(

@@ -34,6 +34,6 @@ def within_size_limit(
     mended = move_clusters(nodes, problem.node_labels(unlimited.labels), context.rng, deadline)
     search = DefaultSearch(problem, context.rng, deadline)
     if deadline.is_finite:
-        list(search.longer())
+        list(search.longer(deadline))
     best = cross(ScoredClustering.of(nodes, search.labels), ScoredClustering.of(nodes, mended))
     return with_bound_of(problem.clustering(split_disconnected(nodes, best.labels)), unlimited)

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from solvers.bounds.ledger import Ledger
+from solvers.bounds.packings.flows import FlowPacker
+from solvers.bounds.packings.greedy import CyclePacker
 from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.columns import ColumnGeneration
 from solvers.bounds.prices.pricing import Pricer
@@ -31,7 +33,7 @@ from solvers.search.multilevel import split_disconnected
 
 
 def sample_graph(dense: bool = False) -> Graph:
-    """Return a clique beside two noisy clusters, which no reduction removes.
+    """Return two noisy clusters, which no reduction removes, with a clique and a tiny component.
 
     If `dense`, the sublinear method samples it rather than reading it whole.
     """
@@ -40,7 +42,8 @@ def sample_graph(dense: bool = False) -> Graph:
     adjacent = rng.random((n + 5, n + 5)) < 0.02
     adjacent[:n, :n] = rng.random((n, n)) < np.where(side[:, None] == side, 0.7, 0.2)
     adjacent[n:, n:] = True
-    return Graph.from_edges(n + 5, np.argwhere(np.triu(adjacent, 1)))
+    path = [(n + 5, n + 6), (n + 6, n + 7)]
+    return Graph.from_edges(n + 8, np.vstack([np.argwhere(np.triu(adjacent, 1)), path]))
 
 
 @cache
@@ -94,7 +97,13 @@ def load_packings(is_weighted: bool) -> None:
     """Load the LP on pairs, whose duals are packings of stars and cycles."""
     problems = _weighted_problems() if is_weighted else []
     for ledger in [Ledger(each, np.arange(each.nodes.n)) for each in problems] or [_cycle()]:
-        lp = PairLP(ledger.graph, np.zeros(ledger.graph.n, np.int64), _rng(), ledger.scale)
+        graph, labels = ledger.graph, np.zeros(ledger.graph.n, np.int64)
+        lp = PairLP(graph, labels, _rng(), ledger.scale)
+        if is_weighted:
+            packer = CyclePacker(graph, labels, ledger.component_of, np.ones(graph.n, bool))
+            list(packer.pack())
+            lp.start_from(packer.packing)
+            next(FlowPacker(graph, labels, ledger.scale).improve())
         while lp.widen():
             pass
         lp.improve(Deadline())
@@ -127,8 +136,11 @@ def _cycle() -> Ledger:
 
 def _weighted_problems() -> list[Problem]:
     """Return problems with small weights, large ones, and constraints: each has its own kernels."""
-    edges = sample_graph().edges
+    graph = sample_graph()
+    edges = graph.edges
     weights = _rng().integers(-6, 9, len(edges))
-    small, large = (Graph.from_weights(21, edges, each) for each in (weights, 10**5 * weights + 1))
+    small, large = (
+        Graph.from_weights(graph.n, edges, each) for each in (weights, 10**5 * weights + 1)
+    )
     groups = Constraints(Rows.from_lists([(0, 1)]), Rows.from_lists([(2, 4)]))
     return list(map(Problem, (small, large, with_terms(small, weights_of(small), groups))))

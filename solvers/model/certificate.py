@@ -3,7 +3,7 @@
 The proof's types are in `proofs.py`, the stored format is in `docs/formats.md`, and the verifier is
 in `clusterlp/checking/certificate/`. Vertices are numbered from 0. Version 2 of the format adds
 weights and more kinds of proof to version 1. Version 3 holds a certificate for each part of a
-graph.
+graph. Version 4 adds the proofs that serve many components at once.
 """
 
 import hashlib
@@ -19,7 +19,7 @@ from solvers.model.proofs import SCALE, Branch, MatrixPrices, Packing, Proof, St
 from solvers.model.scaling import Scaled
 from solvers.model.terms import OBJECTIVES
 
-WEIGHTED_VERSION, IN_PARTS_VERSION = 2, 3
+_WEIGHTED_VERSION, NEWEST_VERSION = 2, 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,7 +79,7 @@ def certificate_of(
     used, and is None for a graph without weights or constraints.
     """
     record: dict[str, Any] = {
-        "format_version": WEIGHTED_VERSION,
+        "format_version": _WEIGHTED_VERSION,
         "graph": fingerprint(graph),
         "lower_bound": proof.lower_bound,
         "scale": scale,
@@ -105,8 +105,12 @@ def certificate_of(
         }
         for each in proof.trees
     ]
+    if proof.enumerated:
+        record |= {"format_version": NEWEST_VERSION, "enumerated": proof.enumerated}
+    if cycles := _packing_record(proof.cycles).get("cycles"):
+        record |= {"format_version": NEWEST_VERSION, "cycles": cycles}
     keys = {key for each in record["star_proofs"] for step in each["tree"] for key in step}
-    if not (scaled or proof.cores or keys - {"branch", "stars"}):
+    if not (scaled or proof.cores or proof.enumerated or keys - {"branch", "stars"}):
         record["format_version"] = 1  # Earlier releases can verify it.
     return Certificate(record)
 

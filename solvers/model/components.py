@@ -31,10 +31,12 @@ class Components(NamedTuple):
         return cls(labels, members, totals(labels, owned, len(sizes)))
 
 
+@kernel
 def totals(owners: Ints, values: Ints, count: int) -> Ints:
     """Return the sum of each owner's values. `bincount` would round them to floats."""
     found = np.zeros(count, np.int64)
-    np.add.at(found, owners, values)
+    for index, owner in enumerate(owners):
+        found[owner] += values[index]
     return found
 
 

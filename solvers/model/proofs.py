@@ -3,7 +3,8 @@
 A clustering costs the positive weight minus its *gain*, the weight inside its clusters. So a proof
 bounds the gain from above, one component at a time. It uses *prices*, which are dual values of the
 cluster LP: no set may gain more than the sum of its vertices' prices. Or it uses a branch-and-bound
-tree whose leaves are packings of inequalities or matrix prices.
+tree whose leaves are packings of inequalities or matrix prices. Two kinds of proof serve many
+components at once: the enumeration of tiny ones, and one packing of cycles.
 
 Prices and the weights of inequalities are integers, in units of 1 / SCALE. A graph with large
 weights uses a smaller scale. `certificate.py` turns these records into the stored form.
@@ -33,6 +34,10 @@ class Packing(NamedTuple):
     def empty(cls) -> "Packing":
         """Return the packing without inequalities."""
         return cls(Rows.empty(0), np.empty(0, np.int64), np.empty(0, np.int64))
+
+    def take(self, indices: Ints) -> "Packing":
+        """Return the packing of only these inequalities."""
+        return Packing(self.members.take(indices), self.centres[indices], self.weights[indices])
 
     def named(self, names: Ints) -> "Packing":
         """Return the packing with each node v renamed to names[v]."""
@@ -98,13 +103,18 @@ class Core(NamedTuple):
 
 
 class Proof(NamedTuple):
-    """The proof for a whole graph. Each component has prices, a tree, or else the bound 0."""
+    """The proof for a whole graph.
+
+    Each component is enumerated, or has prices, a tree, some of the cycles, or else the bound 0.
+    """
 
     lower_bound: int
     priced: Ints  # the priced vertices, in the order of the pricing search, with the cores last
     prices: Ints  # for each of those
     cores: list[Core]
     trees: list[TreeProof]
+    enumerated: int = 0  # The verifier solves the components of up to this many nodes itself.
+    cycles: Packing = Packing.empty()  # in any number of components
 
     @classmethod
     def of_zero(cls) -> "Proof":

@@ -45,7 +45,8 @@ class DefaultSearch:
         recipe: SearchParts | None = None,
     ) -> None:
         n = problem.links.height
-        self._problem, self._deadline = problem, deadline.sparing(problem.wind_up)
+        self._problem, self._limit = problem, deadline
+        self._spared = problem.wind_up  # the seconds that are kept free for finishing
         self._first = ScoredClustering.alone(n)
         self._tiny_labels: Ints | None = None
         self._open_nodes = np.arange(n, dtype=np.int32)  # those of the problem that are searched
@@ -76,12 +77,17 @@ class DefaultSearch:
         """The gain of `labels`."""
         return max(self._searched_gain, self._first.gain)
 
-    def longer(self) -> Iterator[int]:
-        """Search on in ever longer cycles until the deadline, and yield the work of each."""
+    def longer(self, deadline: Deadline) -> Iterator[int]:
+        """Search on in ever longer cycles until this deadline, and yield the work of each."""
+        self._limit = deadline
         while self._scheduler and not self._deadline.passed:
             work = self._scheduler.cycle_work
             deque(self._scheduler.longer_cycle(self._deadline), 0)
             yield work
+
+    @property
+    def _deadline(self) -> Deadline:
+        return self._limit.sparing(self._spared)
 
     @property
     def _searched_gain(self) -> int:
@@ -98,7 +104,7 @@ class DefaultSearch:
             started = time.perf_counter()
             self._first = first_clustering(problem, self._deadline)
             problem.pace = time.perf_counter() - started
-            self._deadline = self._deadline.sparing(parameters.BANDED_FINISH_PACES * problem.pace)
+            self._spared += parameters.BANDED_FINISH_PACES * problem.pace
             if self._deadline.passed:
                 return None
         graph, first = problem.nodes, self._first
@@ -113,7 +119,7 @@ class DefaultSearch:
                 search: Search = BandedSearch(graph, rng, recipe, layers, kind)
                 search.best = first
                 return search
-            self._deadline = self._deadline.sparing(parameters.CHAINS_FINISH_PACES * problem.pace)
+            self._spared += parameters.CHAINS_FINISH_PACES * problem.pace
         if problem.is_network:
             return kind(graph, rng, recipe)
         if self._deadline.left > parameters.SETUP_PACES * problem.pace:

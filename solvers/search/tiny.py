@@ -5,6 +5,9 @@ best gain is that of the cluster with its lowest node, plus the best gain of the
 take about 3^k / 6 steps. The gain is the weight inside clusters (`solvers/model/weighted.py`).
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,6 +24,17 @@ from solvers.search.parameters import ENUMERATION_WORK_PER_CALL
 
 MOST_NODES = 12  # of a tiny component, which then takes a tenth of a millisecond
 _FORBIDDEN = -(2**60)  # the gain of a set that breaks a constraint
+_LIMIT = ContextVar("tiny", default=MOST_NODES)
+
+
+@contextmanager
+def without_enumeration() -> Iterator[None]:
+    """Leave tiny components to the searches and the other proofs, so that brute force can test those."""
+    before = _LIMIT.set(1)
+    try:
+        yield
+    finally:
+        _LIMIT.reset(before)
 
 
 class TinyOptima(NamedTuple):
@@ -37,7 +51,7 @@ class TinyOptima(NamedTuple):
         """Solve those of the `wanted` components that are tiny, as far as the time allows."""
         sizes = components.members.sizes
         found = cls(np.arange(graph.n, dtype=np.int32), np.zeros(len(sizes), np.int64), sizes == 1)
-        tiny = wanted[(sizes[wanted] > 1) & (sizes[wanted] <= MOST_NODES)]
+        tiny = wanted[(sizes[wanted] > 1) & (sizes[wanted] <= _LIMIT.get())]
         calls = np.cumsum(3 ** sizes[tiny] + 20 * sizes[tiny] ** 2) // ENUMERATION_WORK_PER_CALL
         cuts = [*np.flatnonzero(np.diff(calls, prepend=-1)), len(tiny)]
 

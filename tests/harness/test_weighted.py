@@ -27,7 +27,7 @@ def test_solve_and_check_agree(cli):
         assert "cost 3.55, proven optimal" in summary
         status, verdict, _ = cli(f"check {problem} {output} --certificate c.json")
         assert (status, verdict.split("; ")[0]) == (0, "cost 3.55, proven optimal")
-    assert json.loads(Path("c.json").read_text())["format_version"] == 2
+    assert json.loads(Path("c.json").read_text())["format_version"] == 4
     for other in (
         f"{problem} --unlisted -1",
         "p.csv --weights probability",
@@ -118,7 +118,7 @@ def test_a_proof_cannot_lean_on_constraints_that_the_problem_lacks():
     assert check(bound, [0, 0, 1], Certificate(record)).optimal
     with pytest.raises(ValueError, match="proves only 0"):
         check(path, [0, 0, 0], Certificate(record | {"graph": fingerprint(path)}))
-    record["star_proofs"][0]["merges"] = [[[1, 2]]]
+    record["star_proofs"] = [{"vertex": 0, "merges": [[[1, 2]]], "tree": [{"stars": []}]}]
     with pytest.raises(ValueError, match="holds back"):
         check(bound, [0, 0, 1], Certificate(record))
 
@@ -159,6 +159,7 @@ def test_the_weighted_families_pass(cli, family):
             "in []",
             "the certificate proves",
         ),
+        ("search.tiny:TinyOptima.of", "sizes == 1", "sizes >= 1", "lower bound ≤ OPT"),
         (
             "methods.auto:_proven",
             "prover.run(work)",

@@ -25,6 +25,8 @@ from solvers.runtime.deadline import Deadline
 from tests.cases import ANY, cases, partitions
 from tests.support import family
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 seeds = st.integers(0, 10**6)
 
 

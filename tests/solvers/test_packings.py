@@ -22,6 +22,8 @@ from solvers.runtime.deadline import Deadline
 from tests.cases import ANY, cases, partitions
 from tests.support import family
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 
 @pytest.fixture
 def packings_alone(monkeypatch):
@@ -57,7 +59,8 @@ def test_every_kind_of_cut_keeps_the_bound_true_under_any_fixings(case, data):
         assert lp.bound() >= max(map(graph.gain, kept))
 
 
-def test_long_conflicts_are_proven_by_cycles(packings_alone):
+def test_long_conflicts_are_proven_by_cycles(packings_alone, monkeypatch):
+    monkeypatch.setattr(schedule.Prover, "_packing_cycles", lambda _: iter(()))
     rng, edges = np.random.default_rng(1), as_graph(nx.grid_2d_graph(12, 12)).edges
     graph = Graph.from_weights(144, edges, rng.choice([3, 4, 5, -4], len(edges)))
     result = cluster(graph, "exact")

@@ -13,6 +13,8 @@ from solvers.search.crossover import ScoredClustering, cross
 from solvers.search.multilevel import compact, move_clusters
 from tests.support import brute_force_optimum, cost_of, cost_of_arcs, family, graphs
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 
 @given(graphs(8))
 def test_the_default_is_optimal_on_tiny_graphs(graph):

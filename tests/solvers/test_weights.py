@@ -25,6 +25,8 @@ from solvers.search.population import Population
 from tests.cases import ANY, Case, cases, partitions
 from tests.support import signed_graphs
 
+pytestmark = pytest.mark.usefixtures("without_enumeration")
+
 TRIANGLE = [("a", "b", 3), ("b", "c", 2), ("a", "c", -4)]
 
 
@@ -230,7 +232,7 @@ def test_the_result_does_not_depend_on_the_threads(n, density):
 
 def test_after_greedy_contraction_no_two_clusters_attract():
     nodes = Problem(random_signed(200, 0.05)).nodes
-    labels = np.unique(contracted(nodes, 0.0, np.zeros(1, np.uint64)), return_inverse=True)[1]
+    labels = contracted(nodes, Deadline())
     assert nodes.gain(labels) > 0
     assert not nodes.contract(labels).attractions.any()
 

@@ -7,7 +7,9 @@ two components of the positive pairs, and each proof bounds the gain of one comp
 A proof is either a price for each vertex, such that no set gains more than its prices
 (`prices.py`), or a branch-and-bound tree (`trees.py`), which is stored under "star_proofs". The
 prices of the last vertices, the core, may be proven by a packing of stars instead of a search
-(`packings.py`). A certificate is the parsed JSON that docs/formats.md describes.
+(`packings.py`). Tiny components need no proof, as the verifier solves them (`tiny.py`), and one
+packing of cycles may cover many components. A certificate is the parsed JSON that
+docs/formats.md describes.
 """
 
 from fractions import Fraction
@@ -17,9 +19,10 @@ import numpy as np
 from scipy import sparse
 
 from clusterlp.checking.certificate.nodes import NodeGraph, components
-from clusterlp.checking.certificate.packings import check_core
+from clusterlp.checking.certificate.packings import check_core, gains_by_cycles
 from clusterlp.checking.certificate.prices import check_prices
 from clusterlp.checking.certificate.reading import Rejected, integers, rejecting_bad_fields, require
+from clusterlp.checking.certificate.tiny import MOST_NODES, best_gains
 from clusterlp.checking.certificate.trees import most_gain_by_tree
 from clusterlp.checking.certificate.watch import Undecided, Watch
 from clusterlp.checking.costs import Array
@@ -42,6 +45,7 @@ def verified_bound(
             NodeGraph.of(edges, pulls, np.ones(n, np.int64), 1, no_cannot_link), certificate
         )
         gains.apply_prices(watch or Watch())
+        gains.apply_joint_proofs(watch or Watch())
         gains.apply_trees(watch or Watch())
         return _claim(certificate, len(edges) - gains.total)
 
@@ -67,6 +71,7 @@ def verified_weighted_bound(
         if len(members):
             nodes = nodes.joined(np.repeat(members[starts[:-1]], np.diff(starts)), members)
         gains = _Gains(nodes._replace(names=np.arange(len(nodes.sizes))), certificate)
+        gains.apply_joint_proofs(watch or Watch())
         gains.apply_trees(watch or Watch())
         positive = int(listed[listed > 0].sum())
         return _claim(certificate, positive - nodes.inner_gain - gains.total) * unit
@@ -83,27 +88,30 @@ def _understated(true_weights: IntegerWeights, certificate: dict[str, Any]) -> I
         len(ratio) == 2 and all(type(v) is int and v > 0 for v in ratio), "its unit is no fraction"
     )
     ours, theirs = (Fraction(*ratio) / true_weights.unit).as_integer_ratio()
-    weights = certificate.get("weights") or (true_weights.listed * theirs // ours).tolist()
-    listed, sizes = integers(weights, 2**60, -(2**60)), integers(certificate["sizes"], 2**31)
+    stated = true_weights.listed
+    if is_restated := bool(certificate.get("weights")) or ours != theirs:
+        weights = certificate.get("weights") or (stated * theirs // ours).tolist()
+        stated = integers(weights, 2**60, -(2**60)).astype(object)
+    sizes = integers(certificate["sizes"], 2**31)
     penalty = int(integers([certificate["penalty"]], 2**60)[0])
     require(
-        (len(listed), len(sizes)) == (len(true_weights.listed), len(true_weights.sizes)),
+        (len(stated), len(sizes)) == (len(true_weights.listed), len(true_weights.sizes)),
         "it lacks weights",
     )
-    stated, stated_sizes = listed.astype(object), sizes.astype(object)
     require(
-        abs(stated).sum() + max(penalty, 1) * stated_sizes.sum() ** 2 < 2**60,
+        abs(stated).sum() + max(penalty, 1) * int(sizes.sum()) ** 2 < 2**60,
         "its weights are too large for 64 bits",
     )
-    require(
-        (ours * stated >= theirs * np.minimum(true_weights.listed, 0)).all()
-        and (ours * stated <= theirs * np.maximum(true_weights.listed, 0)).all()
-        and (
-            ours * penalty * stated_sizes**2
-            <= theirs * true_weights.penalty * true_weights.sizes**2
-        ).all(),
-        "it overstates a weight",
-    )
+    if is_restated:
+        true = theirs * true_weights.listed
+        is_between = (ours * stated >= np.minimum(true, 0)) & (ours * stated <= np.maximum(true, 0))
+        require(is_between.all(), "it overstates a weight")
+    if penalty:
+        most = theirs * true_weights.penalty * true_weights.sizes**2
+        require(
+            (ours * penalty * sizes.astype(object) ** 2 <= most).all(), "it overstates a weight"
+        )
+    listed = stated.astype(np.int64)
     return IntegerWeights(true_weights.edges, listed, sizes, penalty, Fraction(*ratio))
 
 
@@ -120,7 +128,7 @@ class _Gains:
         links = sparse.triu(nodes.pulls, 1).tocoo()
         first, second = links.row, links.col
         rewards = links.data - nodes.penalty * nodes.sizes[first] * nodes.sizes[second]
-        attracts = (rewards > 0) & ~nodes.are_forbidden(np.arange(self._n), first, second)
+        attracts = (rewards > 0) & ~nodes.cannot_link_pairs(first, second)
         count, self._component_of = components(self._n, first[attracts], second[attracts])
         self._most = np.zeros(count, np.int64)
         np.add.at(self._most, self._component_of[first[attracts]], rewards[attracts])
@@ -151,8 +159,21 @@ class _Gains:
         np.add.at(totals, self._component_of[priced], prices)
         self._most[covered] = np.minimum(self._most[covered], totals[covered] // self._scale)
 
+    def apply_joint_proofs(self, watch: Watch) -> None:
+        """Verify the proofs that serve many components at once, and lower their bounds."""
+        most_nodes = int(integers([self._certificate.get("enumerated", 0)], MOST_NODES + 1)[0])
+        for batch, gains in best_gains(
+            self._nodes, self._component_of, self._most, most_nodes, watch
+        ):
+            self._most[batch] = np.minimum(self._most[batch], gains)
+        if cycles := self._certificate.get("cycles"):
+            gains = gains_by_cycles(self._nodes, self._component_of, cycles, self._scale)
+            self._most = np.minimum(self._most, gains)
+
     def apply_trees(self, watch: Watch) -> None:
         """Verify each tree, and lower its component's bound."""
+        if not self._certificate["star_proofs"]:
+            return
         order = np.argsort(self._component_of, kind="stable")
         starts = np.searchsorted(self._component_of[order], np.arange(len(self._most) + 1))
         ordered = self._nodes.take(order)

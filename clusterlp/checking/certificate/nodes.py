@@ -63,8 +63,11 @@ class NodeGraph(NamedTuple):
         """
         if not (self.cannot_link.nnz and len(first)):
             return np.zeros(len(first), bool)
-        of_groups = _members(groups) @ self.cannot_link
-        return np.asarray((of_groups[groups[first]] * of_groups[groups[second]]).sum(axis=1) > 0)
+        return _share_a_column(_members(groups) @ self.cannot_link, groups[first], groups[second])
+
+    def cannot_link_pairs(self, first: Array, second: Array) -> Array:
+        """Return for each pair whether its ends share a cannot-link group."""
+        return _share_a_column(self.cannot_link, first, second)
 
     def joined(self, first: Array, second: Array) -> "NodeGraph":
         """Return the graph with these pairs merged. A merged node takes the least of its names."""
@@ -109,6 +112,23 @@ def safely_merged(nodes: NodeGraph, ends: Array) -> NodeGraph:
     least, disjoint = min(margins, default=1), len(np.unique(ends)) == len(ends)
     require(least > 0 or (least == 0 and disjoint), "one of its merges is not safe")
     return nodes.joined(ends[::2], ends[1::2])
+
+
+def _share_a_column(matrix: Any, first: Array, second: Array) -> Array:
+    """Return for each pair of rows of a CSR matrix whether some column has an entry in both.
+
+    It looks the shorter row's columns up in the longer one, so that a hub's row is never copied.
+    """
+    shared = np.zeros(len(first), bool)
+    if not matrix.nnz:
+        return shared
+    first_length, second_length = (matrix.indptr[v + 1] - matrix.indptr[v] for v in (first, second))
+    shorter = np.where(first_length < second_length, first, second)
+    entries, longer = matrix[shorter].tocoo(), first + second - shorter
+    if entries.nnz:
+        matrix.sum_duplicates()  # In sorted rows, SciPy can search by halves.
+        shared[entries.row[matrix[longer[entries.row], entries.col] != 0]] = True
+    return shared
 
 
 def _members(groups: Array) -> Any:

@@ -60,6 +60,27 @@ def leaf_gain(graph: NodeGraph, groups: Array, apart: list[Array], leaf: Any, sc
     return (total + int(left[is_joined].sum()) + int(np.maximum(left[is_free], 0).sum())) // scale
 
 
+def gains_by_cycles(graph: NodeGraph, component_of: Array, cycles: Any, scale: int) -> Array:
+    """Return the upper bound on each component's gain that one packing of cycles proves."""
+    require_64_bits(graph, scale)
+    batches = list(_cycles(graph, {"cycles": cycles}))
+    first, second, left = _leftovers(graph, batches, [], scale)
+    totals = np.zeros(component_of.max() + 1, np.int64)
+    for each in batches:
+        owners = component_of[each.nodes]
+        require((owners == owners[:, :1]).all(), "a cycle leaves its component")
+        np.add.at(totals, owners[:, 0], each.limit * each.weights)
+    counted = (left > 0) & ~graph.cannot_link_pairs(first, second)
+    np.add.at(totals, component_of[first[counted]], left[counted])
+    return totals // scale
+
+
+def require_64_bits(graph: NodeGraph, scale: int) -> None:
+    """Raise `Rejected` unless any sum of the graph's rewards, times `scale`, fits into 64 bits."""
+    most_weight = int(abs(graph.pulls.data).sum()) + graph.penalty * int(graph.sizes.sum()) ** 2
+    require(scale * most_weight < MOST_SUM, "a component is too large for 64 bits")
+
+
 def check_core(graph: NodeGraph, stars: Any, prices: Array, scale: int) -> None:
     """Raise `Rejected` unless the stars show that no set of these nodes gains more than its prices.
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from clusterlp.checking.certificate.matrix import matrix_gain
 from clusterlp.checking.certificate.nodes import NodeGraph, safely_merged
-from clusterlp.checking.certificate.packings import MOST_SUM, leaf_gain
+from clusterlp.checking.certificate.packings import leaf_gain, require_64_bits
 from clusterlp.checking.certificate.reading import require
 from clusterlp.checking.certificate.watch import Watch
 from clusterlp.checking.costs import Array
@@ -24,8 +24,7 @@ def most_gain_by_tree(graph: NodeGraph, proof: dict[str, Any], scale: int, watch
 
     The proof's numbers are in units of 1 / `scale`. `watch` reports progress and ends the time.
     """
-    most_weight = int(abs(graph.pulls.data).sum()) + graph.penalty * int(graph.sizes.sum()) ** 2
-    require(scale * most_weight < MOST_SUM, "a component is too large for 64 bits")
+    require_64_bits(graph, scale)
     for pairs in watch.over(proof["merges"], "rounds of merges"):
         require(all(len(pair) == 2 for pair in pairs), "a merge is not a pair")
         graph = safely_merged(

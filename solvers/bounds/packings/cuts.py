@@ -17,9 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.bounds.packings.pairs import PairVariables, number_of
-from solvers.bounds.proximal import Inequalities, relax
-from solvers.runtime.arrays import Ints, Rows, padded
+from solvers.bounds.proximal import FREE, STEP, Inequalities, relax
+from solvers.runtime.arrays import Floats, Ints, Rows, padded
 from solvers.runtime.kernel import kernel, lean_kernel, wide
+from solvers.runtime.loops import slots
 
 MOST_MEMBERS = 64  # of one cut
 MOST_ENTRIES_IN_A_CUT = MOST_MEMBERS * (MOST_MEMBERS + 1) // 2  # of one cut
@@ -138,6 +139,43 @@ def add_if_violated(separation: Separation, members: Ints, size: int, centres: i
     The first `centres` members are the centres of a split. With 0 centres, the members are the path
     of a cycle.
     """
+    constraints, row = separation.cuts.constraints, separation.cuts.filled[0]
+    entries = _write(separation, members, size, centres)
+    relax(constraints, row, separation.pairs.variables, 1.0)
+    if constraints.multipliers[row] > 0:
+        separation.cuts.filled[0] += 1
+    separation.progress[WORK_LEFT] -= 10 * entries
+    separation.progress[ENTRIES_LEFT] -= entries
+
+
+@kernel
+def add_cycles(separation: Separation, paths: Rows, multipliers: Floats) -> None:
+    """Add these cycles with these multipliers, whether x violates them or not.
+
+    A path may repeat a node, as after merges. Each loop is then cut out of it.
+    """
+    constraints, variables = separation.cuts.constraints, separation.pairs.variables
+    path = np.empty(MOST_MEMBERS, np.int32)
+    for cycle, multiplier in enumerate(multipliers):
+        row, size = separation.cuts.filled[0], wide(0)
+        for slot in slots(paths, cycle):
+            place = 0
+            while place < size and path[place] != paths.items[slot]:
+                place += 1
+            path[place], size = paths.items[slot], place + 1
+        if size >= 3:
+            _write(separation, path, size, wide(0))
+            for place in range(size):
+                pair = constraints.rows.items[constraints.rows.starts[row] + place]
+                load = multiplier if place < size - 1 else -multiplier
+                variables[pair, FREE] -= variables[pair, STEP] * load
+            constraints.multipliers[row] = multiplier
+            separation.cuts.filled[0] += 1
+
+
+@lean_kernel
+def _write(separation: Separation, members: Ints, size: int, centres: int) -> int:
+    """Write a cut after the present ones, with the multiplier 0, and return its number of entries."""
     (constraints, kept, _, filled), pairs = separation.cuts, separation.pairs
     row = filled[0]
     items, first = constraints.rows.items, constraints.rows.starts[row]
@@ -160,8 +198,4 @@ def add_if_violated(separation: Separation, members: Ints, size: int, centres: i
     constraints.rows.starts[row + 1], kept.starts[row + 1] = back, kept.starts[row] + size
     constraints.positives[row], constraints.multipliers[row] = positives, 0.0
     constraints.limits[row], separation.cuts.centres[row] = centres or size - 2, centres
-    relax(constraints, row, pairs.variables, 1.0)
-    if constraints.multipliers[row] > 0:
-        filled[0] += 1
-    separation.progress[WORK_LEFT] -= 10 * (back - first)
-    separation.progress[ENTRIES_LEFT] -= back - first
+    return back - first

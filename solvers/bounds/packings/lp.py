@@ -21,9 +21,11 @@ from numpy.random import Generator
 
 from solvers.bounds.packings.cuts import (
     MOST_ENTRIES_IN_A_CUT,
+    MOST_MEMBERS,
     WORK_LEFT,
     Cuts,
     Separation,
+    add_cycles,
     drop_idle,
 )
 from solvers.bounds.packings.cycles import find_cycles
@@ -87,6 +89,16 @@ class PairLP:
         other = copy.copy(self)
         other._pairs, other._cuts = self._pairs.copy(), self._cuts.copy()
         return other
+
+    def start_from(self, cycles: Packing) -> None:
+        """Add a packing of cycles, whose weights count in whole units, to the cuts."""
+        if not len(cycles.weights):
+            return
+        entries = len(cycles.members.items) + MOST_MEMBERS
+        self._pairs = self._pairs.with_room(len(cycles.weights))  # Only a path's ends can be new.
+        self._cuts = self._cuts.with_room(entries)
+        separation = Separation(self._cuts, self._pairs, False, 0.0, np.zeros(2, np.int64))
+        add_cycles(separation, cycles.members, cycles.weights.astype(float))
 
     def widen(self) -> bool:
         """Start looking for one more kind of cut. Return False if no kind is left."""
@@ -236,12 +248,16 @@ class PairLP:
         return weights, rewards - loads(self._cuts.used.constraints, weights, len(rewards))
 
 
+def has_long_cycles(graph: WeightedGraph) -> bool:
+    """Return whether most pairs weigh next to nothing, so that conflicts lie in long cycles."""
+    return 2 * len(graph.pulls) <= graph.n**2 and unlisted_share(graph) <= 0.25
+
+
 def _searches_for(graph: WeightedGraph) -> tuple[list[CutSearch], list[CutSearch]]:
     """Return the searches for cuts to start with, and those that `widen` adds one by one."""
     splits: list[CutSearch] = [find_splits] if graph.n <= MOST_NODES_FOR_SPLITS else []
-    if 2 * len(graph.pulls) > graph.n**2 or unlisted_share(graph) > 0.25:
+    if not has_long_cycles(graph):
         return [find_stars], splits
-    # Most pairs weigh next to nothing, so violated cycles are long. Only stars reach unlisted pairs.
-    if graph.penalty:
+    if graph.penalty:  # Only stars reach unlisted pairs.
         return [find_stars, find_cycles], splits
     return [find_cycles], [find_stars, *splits]
