@@ -35,6 +35,9 @@ _WORK_PER_SEARCHED_LINK = 5
 _SMALL = 1_000  # Merges are tried first on a component of fewer nodes.
 # An LP on pairs with more entries does not fit the CPU cache, so its work counts double.
 _CACHED_ENTRIES, _OUT_OF_CACHE = 1_000_000, 2
+_PAUSE_BESIDE_A_CORE = (
+    30  # times a step's work. A core packs the same stars, where they count most.
+)
 # HiGHS's integer solver gives no certificate, so branching goes first where it has a chance.
 _PAUSE_FOR_A_CERTIFICATE, _TOO_LARGE_TO_BRANCH = 4e10, 1_000
 
@@ -55,6 +58,7 @@ class Subproblem:
     component: int
     rng: Generator
     deadline: Deadline
+    has_core: bool = False  # whether the track of prices has set up a core
 
     @cached_property
     def part(self) -> Subgraph:
@@ -81,7 +85,8 @@ def by_packings(subproblem: Subproblem) -> Iterator[TrackReport]:
         merged.report(search.tree_gain, search.tree)
         merged.report(search.most_gain)
         slowdown = _OUT_OF_CACHE if lp.size > _CACHED_ENTRIES else 1
-        yield TrackReport(slowdown * work, merged.inner_gain + search.most_gain)
+        pause = _PAUSE_BESIDE_A_CORE * work if subproblem.has_core else 0
+        yield TrackReport(slowdown * work, merged.inner_gain + search.most_gain, pause)
 
 
 def by_flows(subproblem: Subproblem) -> Iterator[TrackReport]:
@@ -110,9 +115,12 @@ def by_sparse_prices(subproblem: Subproblem) -> Iterator[TrackReport]:
     ledger, component = subproblem.ledger, subproblem.component
     prover = PriceProver(ledger, np.array([component]), subproblem.rng, subproblem.deadline)
     for work in prover.keep_attempting():
+        subproblem.has_core = prover.has_core
         # The first attempt is short and has no bound until it ends, so assume that it succeeds.
         is_first_attempt = prover.most_gain == math.inf
-        yield TrackReport(work, ledger.gain[component] if is_first_attempt else prover.most_gain)
+        yield TrackReport(
+            work, ledger.gain[component] if is_first_attempt else prover.expected_bound
+        )
     if prover.is_exact:
         may_branch = ledger.members.sizes[component] < _TOO_LARGE_TO_BRANCH
         yield TrackReport(0, prover.most_gain, _PAUSE_FOR_A_CERTIFICATE if may_branch else 0)

@@ -29,7 +29,7 @@ _LIMIT = ContextVar("tiny", default=MOST_NODES)
 
 @contextmanager
 def without_enumeration() -> Iterator[None]:
-    """Leave tiny components to the searches and the other proofs, so that brute force can test those."""
+    """Leave tiny components to the searches and other proofs, so that brute force can test those."""
     before = _LIMIT.set(1)
     try:
         yield

@@ -1,5 +1,7 @@
 """The greedy packing of cycles and the packing of flows: against brute force, and verified."""
 
+import math
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -15,8 +17,8 @@ from instances.options import ReadOptions
 from solvers.bounds import prover as schedule
 from solvers.bounds import reach
 from solvers.bounds.packings import flows, greedy
-from solvers.bounds.prover import Prover
-from solvers.bounds.tracks import by_flows
+from solvers.bounds.prover import Prover, ScheduleEntry
+from solvers.bounds.tracks import TrackReport, by_flows
 from solvers.model.certificate import Certificate, record_of
 from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
@@ -81,7 +83,11 @@ def test_cannot_links_close_cycles():
 
 @pytest.fixture
 def flows_alone(monkeypatch):
-    monkeypatch.setattr(schedule, "SCHEDULE", [schedule.ScheduleEntry(by_flows, None, None, 0)])
+    def idle(_):
+        yield TrackReport(10**12)
+
+    entries = [ScheduleEntry(by_flows, None, None, 0), ScheduleEntry(idle, None, None, math.inf)]
+    monkeypatch.setattr(schedule, "SCHEDULE", entries)
     monkeypatch.setattr(Prover, "_packing_cycles", lambda _: iter(()))
 
 

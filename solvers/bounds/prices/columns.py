@@ -12,7 +12,7 @@ exact pricing needs.
 import numpy as np
 from numpy.random import Generator
 
-from solvers.bounds.proximal import Inequalities, advance
+from solvers.bounds.proximal import FREE, STEP, Inequalities, advance
 from solvers.model.costs import set_gains
 from solvers.paper.mwu.covering import CoveringLP
 from solvers.paper.mwu.search import Workspace, small_ratio_clusters
@@ -72,6 +72,12 @@ class ColumnGeneration:
         zeros = np.zeros(len(useful))
         more = Inequalities(sets.take(useful), zeros.astype(np.int64), -gains[useful], zeros)
         self._constraints = self._constraints.extended(more)
+
+    def hold_last(self, prices: Floats) -> None:
+        """Fix the prices of the last vertices at these values, so that the others fit around them."""
+        last = slice(len(self.prices) - len(prices), None)
+        self.prices[last] = self._variables[last, FREE] = prices
+        self._variables[last, STEP] = 0
 
     def improve(self, deadline: Deadline, *, prune: bool = True) -> int:
         """Run one round of heuristic pricing and proximal steps, and return its work.

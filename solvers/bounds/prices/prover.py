@@ -11,8 +11,9 @@ long. If that happens mostly in a dense core, a packing of stars proves the pric
 """
 
 import math
+from collections.abc import Generator as Steps
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.random import Generator
@@ -31,10 +32,9 @@ from solvers.runtime.threads import both
 _FIRST_ROUNDS, _ROUNDS = 8, 12  # of column generation, in the first attempt and in later ones
 _FIRST_ROOT_WORK = 30_000
 _LEAST_VERTICES_FOR_A_CORE = 1_000
-_CORE_SIZE_PER_ROUND, _CORE_SHARE = 4_000_000, 2
-# The core's prices will stay above the columns'. The other roots are easier to price if they
-# count on this share of that excess.
-_KEPT_EXCESS = 0.4
+_CORE_SHARE = 2  # The core gets this many times the work of an attempt.
+_KEPT_EXCESS = 0.25  # The core's prices stay above the columns'. This share of that is free to it.
+_ROUNDS_AROUND_CORE = 2
 _MOST_EXACT_ATTEMPTS = 100
 _MOST_LISTED = 60_000
 _LISTING_WORK = 1_000_000_000
@@ -68,6 +68,16 @@ class PriceProver:
         """Whether the last attempt searched every set."""
         return not (self._core or self._losses.any())
 
+    @property
+    def has_core(self) -> bool:
+        """Whether stars prove the prices of a dense core."""
+        return self._core is not None
+
+    @property
+    def expected_bound(self) -> float:
+        """The bound that it has or is about to have. A core sheds about half of its excess."""
+        return self.most_gain - self._excess / SCALE / 2
+
     def keep_attempting(self) -> Iterator[int]:
         """Make attempts on one component until they stop helping. Yields its work as it goes.
 
@@ -79,7 +89,7 @@ class PriceProver:
         while not self.has_converged and exact_attempts < _MOST_EXACT_ATTEMPTS:
             if not self._losses.any():
                 exact_attempts += 1
-            if self._losses.sum() > self._violations + self._excess / 2 and not self._start_core():
+            if self._losses.sum() > self._violations + self._excess / 5 and not self._start_core():
                 if self._root_work == MOST_WORK_PER_ROOT and not self._core:
                     return
                 self._root_work = min(4 * self._root_work, MOST_WORK_PER_ROOT)
@@ -90,30 +100,53 @@ class PriceProver:
     def attempt(self, rounds: int) -> Iterator[int]:
         """Improve the prices for some rounds, make them feasible, and report them. Yields its work."""
         slice_ends = self._deadline.share(0.3)  # Rounds prove nothing, so save time for pricing.
-        before = float(self._columns.prices.sum())
+        before, self._pricing_work = float(self._columns.prices.sum()), 0
         for _ in range(rounds):
             if not slice_ends.passed:
                 yield self._columns.improve(self._deadline)
         prices, core = self._columns.prices, self._core.graph.n if self._core else 0
         trial = np.ceil((prices + self._padding(prices)) * SCALE).astype(np.int64)
         if self._core:
-            excess = np.maximum(self._core.prices() - trial[-core:], 0)
-            trial[-core:] += (_KEPT_EXCESS * excess).astype(np.int64)
-            self._excess = int(excess.sum())
+            trial = yield from self._fitted_to_core(self._core, trial)
         total_work = self._root_work * (len(prices) + 100) + 50 * len(self._part.adjacency.items)
         repair = yield from self._pricer.repair_in_steps(
             trial, self._root_work, total_work, self._deadline, core
         )
         self._columns.add(repair.sets)
-        self._pricing_work = repair.work
+        if self._core:
+            self._around_core.add(repair.sets)
+        self._pricing_work += repair.work
         self._feasible, self._losses = repair.prices, (repair.prices - trial) * repair.gave_up
         self._violations = int((repair.prices - trial).sum() - self._losses.sum())
         unsettled = abs(float(prices.sum()) - before) + self._violations / SCALE
         self.has_converged = repair.is_exact and unsettled < 0.02 and not core
-        if self._core:
-            set_core_floors(self._core, trial)
         self._report()
         yield len(prices)
+
+    def _fitted_to_core(self, core: PairLP, trial: Ints) -> Steps[int, None, Ints]:
+        """Return prices that take the core's as they are, and yield the work of fitting them.
+
+        The core's stars cost more than the columns' prices `trial`. That excess also covers sets
+        that reach outside the core, so the other vertices can be cheaper.
+        """
+        size, columns = core.graph.n, self._around_core
+        excess = np.maximum(core.prices() - trial[-size:], 0)
+        self._excess, held = int(excess.sum()), trial[-size:] + excess
+        set_core_floors(core, trial[-size:] + (_KEPT_EXCESS * excess).astype(np.int64))
+        columns.hold_last(held / SCALE)
+        for _ in range(_ROUNDS_AROUND_CORE):
+            work = columns.improve(self._deadline)
+            self._pricing_work += work
+            yield work
+        return np.append(np.ceil(columns.prices[:-size] * SCALE).astype(np.int64), held)
+
+    @cached_property
+    def _around_core(self) -> ColumnGeneration:
+        """A second pool of columns, in which the core's prices are fixed."""
+        labels = self._ledger.labels_on(self._part)
+        columns = ColumnGeneration(self._part.adjacency, labels, self._rng.spawn(1)[0])
+        columns.add(self._columns.sets)
+        return columns
 
     def _start_core(self) -> bool:
         """Set up a core if there is none yet and one would help. Return whether it did."""
@@ -131,10 +164,9 @@ class PriceProver:
         """Improve the core's LP and the columns side by side, for longer than exact pricing took."""
 
         def improve_columns() -> int:
-            rounds = 1 + core.size // _CORE_SIZE_PER_ROUND
-            return sum(self._columns.improve(self._deadline) for _ in range(rounds))
+            return sum(each.improve(self._deadline) for each in pools)
 
-        spent = 0
+        pools, spent = (self._columns, self._around_core), 0
         while spent < _CORE_SHARE * self._pricing_work:
             work = max(both(partial(core.improve, self._deadline), improve_columns, self._deadline))
             spent += work
