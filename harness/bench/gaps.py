@@ -17,7 +17,7 @@ from harness.bench.timing import in_own_process
 _LIMIT, _DEFAULT_SECONDS = 60, 20
 # The largest gap allowed on each graph, in percent: without a time limit, and with _LIMIT seconds.
 _DEFAULT_GOALS = {"heur111": 5, "heur121": 5, "heur143": 30, "heur153": 30}
-_TIMED_GOALS = {"heur143": 15, "heur153": 15, "heur179": 2, "heur185": 2}
+_TIMED_GOALS = {"heur143": 15, "heur153": 15, "heur179": 1.2, "heur185": 2}
 
 
 def measure(data: Path | None, plot: Path) -> Findings:

@@ -74,14 +74,23 @@ def pivot(graph: Graph) -> CheckedRun:
     return CheckedRun.of(graph, *timed(classic_pivot, adjacency_of(graph), seeded(0, "pivot")))
 
 
+def greedy_contraction(graph: Graph) -> CheckedRun:
+    """Run bioimage-cpp's greedy additive edge contraction."""
+    return _multicut(graph, "GreedyAdditiveMulticut")
+
+
 def kernighan_lin(graph: Graph) -> CheckedRun:
     """Run bioimage-cpp's greedy additive edge contraction, and then its Kernighan-Lin moves."""
+    return _multicut(graph, "GreedyAdditiveMulticut", "KernighanLinMulticut")
+
+
+def _multicut(graph: Graph, *solvers: str) -> CheckedRun:
     library, weights = import_peer("bioimage_cpp.graph"), terms_of(graph).values
     theirs = library.UndirectedGraph.from_edges(
         graph.n, graph.edges[weights != 0].astype(np.uint64)
     )
     multicut = import_peer("bioimage_cpp.graph.multicut")
-    steps = [multicut.GreedyAdditiveMulticut(), multicut.KernighanLinMulticut()]
+    steps = [getattr(multicut, name)() for name in solvers]
     objective = multicut.MulticutObjective(theirs, weights[weights != 0])
     return CheckedRun.of(graph, *timed(multicut.ChainedMulticutSolvers(steps).optimize, objective))
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from clusterlp.cli.console import tracked
 from harness.bench.data import BenchmarkInstance, listed_instances
 from harness.bench.findings import Findings, Row, Target
+from harness.bench.large_proofs import large_proofs
 from harness.bench.proofs import (
     checked_row,
     gap_target,
@@ -42,12 +43,16 @@ def measure(data: Path | None, plot: Path) -> Findings:
         row["modularity bound"] < row["peers' modularity"] - _LAST_DIGIT for row in networks
     )
     tables = {"editing": editing, "signed": signed, "multicut": multicut, "modularity": networks}
+    by_name = {row["graph"]: row for row in networks}
+    large_targets, large_tables = large_proofs(data)
     return Findings(
         f"Proven optimal in {_LIMIT} s each, with a verified certificate: "
         + ", ".join(f"{proven_count(rows)} of {len(rows)} in {k}" for k, rows in tables.items()),
         "`--method exact`, seed 0. Each certificate is checked by the code behind `check`. Best known "
         "is the course's optimum for cluster editing, and else the better of two peers. Aloise et al. "
-        "(2010) solved the marked networks by column generation.",
+        "(2010) solved the marked networks by column generation. The large graphs get the default "
+        "method with `--certify`. The triangles are read from CSV, and their certificate is saved, "
+        "loaded and checked.",
         [
             Target("editing: known optima proven", proven_count(known), "≥", len(known)),
             Target("editing: others proven", proven_count(others), "≥", 8),
@@ -66,9 +71,17 @@ def measure(data: Path | None, plot: Path) -> Findings:
                 len(networks),
             ),
             Target("modularity: bounds below the peers' value", too_low, "≤", 0),
+            gap_target(by_name["power"], 30, "power"),
+            Target(
+                "as-22july06: modularity bound",
+                by_name["as-22july06"]["modularity bound"],
+                "≤",
+                0.8,
+            ),
+            *large_targets,
             *safety_targets([row for rows in tables.values() for row in rows], _LIMIT, memory),
         ],
-        {kind.capitalize(): rows for kind, rows in tables.items()},
+        {kind.capitalize(): rows for kind, rows in tables.items()} | large_tables,
     )
 
 

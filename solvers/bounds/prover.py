@@ -145,8 +145,7 @@ class Prover:
         is_open = np.zeros(len(self._sizes), bool)
         is_open[ledger.open_components()] = True
         if is_open.any():
-            is_wanted = is_open[ledger.component_of]
-            packer = CyclePacker(ledger.graph, ledger.labels, ledger.component_of, is_wanted)
+            packer = CyclePacker(ledger.graph, ledger.labels, ledger.components, is_open)
             for work in packer.pack():
                 ledger.accept_cycles(packer.packing)
                 yield work

@@ -56,7 +56,7 @@ def cluster_auto(graph: Graph, context: RunContext) -> Clustering:
 def certified_auto(graph: Graph, context: RunContext) -> Clustering:
     """Run `auto` and then a proof, and take any better clustering that the proof comes across."""
     problem, early = Problem(graph), context.until(context.deadline.share(0.25))
-    may_prove, search = _allows_proofs(early.deadline), _searched(problem, early)
+    may_prove, search = _allows_proofs(early.deadline), _quickly_searched(problem, context)
     if is_out_of_reach(problem, search.gain):
         return _without_proof(problem, search, context)
     ledgers = []

@@ -100,7 +100,7 @@ def load_packings(is_weighted: bool) -> None:
         graph, labels = ledger.graph, np.zeros(ledger.graph.n, np.int64)
         lp = PairLP(graph, labels, _rng(), ledger.scale)
         if is_weighted:
-            packer = CyclePacker(graph, labels, ledger.component_of, np.ones(graph.n, bool))
+            packer = CyclePacker(graph, labels, ledger.components, ledger.positive > 0)
             list(packer.pack())
             lp.start_from(packer.packing)
             next(FlowPacker(graph, labels, ledger.scale).improve())

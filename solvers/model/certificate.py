@@ -109,6 +109,8 @@ def certificate_of(
         record |= {"format_version": NEWEST_VERSION, "enumerated": proof.enumerated}
     if cycles := _packing_record(proof.cycles).get("cycles"):
         record |= {"format_version": NEWEST_VERSION, "cycles": cycles}
+    if scaled and record["format_version"] == NEWEST_VERSION and (scaled.sizes == 1).all():
+        del record["sizes"]
     keys = {key for each in record["star_proofs"] for step in each["tree"] for key in step}
     if not (scaled or proof.cores or proof.enumerated or keys - {"branch", "stars"}):
         record["format_version"] = 1  # Earlier releases can verify it.

@@ -30,6 +30,7 @@ from solvers.search.multilevel import compact, move_clusters
 from solvers.search.parameters import (
     BAND_SHIFT,
     FEWEST_PASSES,
+    FEWEST_SWEEPS_PER_PASS,
     LAST_COOLING_TIME,
     LAST_PASS_EXTRA,
     LAST_PASS_TIME,
@@ -82,6 +83,7 @@ class BandedSearch(Search):
     def anneal(self, sweeps: int, deadline: Deadline) -> None:
         """Anneal the best clustering once. Each pass runs one stretch of the cooling schedule."""
         passes = max(FEWEST_PASSES, sweeps // SWEEPS_PER_PASS)
+        passes = max(1, min(passes, sweeps // FEWEST_SWEEPS_PER_PASS))
         if deadline.left < passes * self._start_seconds:  # Cutting tiles would take all the time.
             passes = max(1, int(deadline.left / self._start_seconds))
         state, hot = self.best, self.start_temperatures[0]

@@ -27,7 +27,7 @@ EPISODE_SWEEPS, EPISODE_OVERHEAD = 20, 100_000  # An episode costs sweeps, and w
 FEWEST_CHILDREN = (
     8  # If the default search cannot pay for these, it treats a dense graph as sparse.
 )
-PAYING_SHARE, MOST_DEFAULT_RUNS = 0.002, 3  # A step pays if it cuts the cost by this share.
+PAYING_SHARE, MOST_DEFAULT_RUNS = 0.02, 3  # A step pays if it cuts the cost by this share.
 TIME_MARGIN, MOST_EXPLORING_TIME = (
     1.5,
     0.7,
@@ -99,7 +99,8 @@ TIES_PER_STRICT_PAIR = 2  # With more, a round merges ties (margin 0) and not st
 
 # banded.py
 BAND_SHIFT = 0.382  # of a band, in each pass. The golden ratio keeps all cuts apart.
-SWEEPS_PER_PASS, FEWEST_PASSES = 32, 3  # of an anneal
+SWEEPS_PER_PASS, FEWEST_PASSES = 32, 3  # of an anneal ...
+FEWEST_SWEEPS_PER_PASS = 8  # ... unless cutting the tiles would then take longer than the sweeps
 LAST_PASS_EXTRA, LAST_PASS_TIME = 0.5, 0.95  # The last pass also descends, so it gets more time.
 LAST_COOLING_TIME = 0.7  # of a tile in that pass; the rest is for the descent
 MERGING_PACES = 4  # the time that must be left for merging clusters across tiles

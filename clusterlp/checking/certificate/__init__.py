@@ -92,7 +92,9 @@ def _understated(true_weights: IntegerWeights, certificate: dict[str, Any]) -> I
     if is_restated := bool(certificate.get("weights")) or ours != theirs:
         weights = certificate.get("weights") or (stated * theirs // ours).tolist()
         stated = integers(weights, 2**60, -(2**60)).astype(object)
-    sizes = integers(certificate["sizes"], 2**31)
+    sizes = np.ones(len(true_weights.sizes), np.int64)
+    if "sizes" in certificate:
+        sizes = integers(certificate["sizes"], 2**31)
     penalty = int(integers([certificate["penalty"]], 2**60)[0])
     require(
         (len(stated), len(sizes)) == (len(true_weights.listed), len(true_weights.sizes)),

@@ -14,7 +14,7 @@ from clusterlp.checking.certificate.watch import Watch
 from clusterlp.checking.costs import Array
 
 MOST_NODES = 16  # that a certificate may ask for
-_CELLS = 2**18  # of one batch: its subsets times its components
+_CELLS = 2**20  # of one batch: its subsets times its components
 _APART = np.iinfo(np.int64).min  # marks a pair that cannot link
 
 

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.bounds.packings.cuts import MOST_MEMBERS
+from solvers.model.components import Components
 from solvers.model.graph import component_labels
 from solvers.model.proofs import Packing
 from solvers.model.weighted import WeightedGraph, both_ways
@@ -29,6 +30,7 @@ _PATIENCE = 1_000  # the links that one search may read, for each pair of the lo
 _LINKS_PER_CALL, _MEMBERS_PER_CALL = 10_000_000, 500_000  # between looks at the clock
 _WORK_PER_LINK = 4  # in units of a nanosecond or two
 _PARTNERS = 3  # Each member of a cannot-link group closes cycles with this many later ones.
+_CELLS_PER_LISTED_PAIR = 16  # A small component with no more also gets its unlisted pairs.
 _UNLIMITED = 2**62  # the weight of a pair that cannot link
 _SEEN, _LABEL, _PARENT, _PAIR = range(4)
 
@@ -65,15 +67,12 @@ class _Found(NamedTuple):
 
 
 class CyclePacker:
-    """The greedy packing in those components of a graph whose nodes `is_wanted` marks.
-
-    `labels` is the best clustering, and `component_of` holds each node's component.
-    """
+    """The greedy packing in the components that `is_wanted` marks. `labels` is the best clustering."""
 
     def __init__(
-        self, graph: WeightedGraph, labels: Ints, component_of: Ints, is_wanted: Bools
+        self, graph: WeightedGraph, labels: Ints, components: Components, is_wanted: Bools
     ) -> None:
-        ends, weights = _signed_pairs(graph, component_of, is_wanted)
+        ends, weights = _signed_pairs(graph, components, is_wanted)
         self._labels, self._is_negative = labels, weights < 0
         numbers = np.arange(len(ends))
         self._network = _Network(
@@ -119,23 +118,48 @@ class CyclePacker:
                 yield _WORK_PER_LINK * links
 
 
-def _signed_pairs(graph: WeightedGraph, component_of: Ints, is_wanted: Bools) -> tuple[Ints, Ints]:
-    """Return the ends and the weights of the wanted linked pairs, and of some that cannot link."""
-    tails, heads = graph.links.owners, graph.links.items
+def _signed_pairs(
+    graph: WeightedGraph, components: Components, is_wanted: Bools
+) -> tuple[Ints, Ints]:
+    """Return the ends and the weights of the pairs that cycles may use in the wanted components."""
+    is_wanted, tails, heads = is_wanted[components.labels], graph.links.owners, graph.links.items
     kept = np.flatnonzero((tails < heads) & is_wanted[tails])
-    tails, heads, weights = tails[kept], heads[kept], graph.pulls[kept]
+    ends, weights = np.column_stack([tails[kept], heads[kept]]), graph.pulls[kept]
     if graph.penalty:
-        weights -= graph.penalty * graph.sizes[tails] * graph.sizes[heads]
-    weights[graph.forbidden(tails, heads)] = -_UNLIMITED
+        ends = np.concatenate([ends, _unlisted_pairs(components, ends)])
+        weights = np.append(weights, np.zeros(len(ends) - len(weights), np.int64))
+        weights -= graph.penalty * graph.sizes[ends].prod(axis=1)
+    weights[graph.forbidden(*ends.T)] = -_UNLIMITED
+    rivals = _rival_pairs(graph.cannot_link, components.labels, is_wanted)
+    return np.concatenate([ends, rivals]), np.append(weights, np.full(len(rivals), -_UNLIMITED))
 
-    nodes = graph.cannot_link.owners
-    keys = component_of[nodes].astype(np.int64) << 32 | graph.cannot_link.items
-    order = np.flatnonzero(is_wanted[nodes])[np.argsort(keys[is_wanted[nodes]], kind="stable")]
-    nodes, keys, ends = nodes[order], keys[order], [np.column_stack([tails, heads])]
-    for step in range(1, _PARTNERS + 1):
-        ends.append(np.column_stack([nodes[:-step], nodes[step:]])[keys[:-step] == keys[step:]])
-    rivals = np.full(sum(map(len, ends[1:])), -_UNLIMITED)
-    return np.concatenate(ends), np.append(weights, rivals)
+
+def _unlisted_pairs(components: Components, listed: Ints) -> Ints:
+    """Return the unlisted pairs of the small components that list a good share of theirs."""
+    labels, sizes = components.labels, components.members.sizes
+    counts = np.bincount(labels[listed[:, 0]], minlength=len(sizes))
+    is_filled = ((sizes <= MOST_MEMBERS) & (sizes**2 <= _CELLS_PER_LISTED_PAIR * counts))[labels]
+    nodes = np.flatnonzero(is_filled)
+    partners = components.members.take(labels[nodes])
+    ends = np.column_stack([nodes[partners.owners], partners.items])
+    ends, as_key = ends[ends[:, 0] < ends[:, 1]], np.array([len(labels), 1])
+    is_listed = np.isin(ends @ as_key, listed[is_filled[listed[:, 0]]] @ as_key, assume_unique=True)
+    return ends[~is_listed].astype(np.int32)
+
+
+def _rival_pairs(cannot_link: Rows, component_of: Ints, is_wanted: Bools) -> Ints:
+    """Return some pairs of each cannot-link group that lie in one component, among wanted nodes."""
+    kept = is_wanted[cannot_link.owners]
+    nodes = cannot_link.owners[kept]
+    keys = component_of[nodes].astype(np.int64) << 32 | cannot_link.items[kept]
+    order = np.argsort(keys, kind="stable")
+    nodes, keys = nodes[order], keys[order]
+    return np.concatenate(
+        [
+            np.column_stack([nodes[:-step], nodes[step:]])[keys[:-step] == keys[step:]]
+            for step in range(1, _PARTNERS + 1)
+        ]
+    )
 
 
 @kernel
