@@ -105,7 +105,7 @@ def _clustered(
         return monitor.supervise(partial(run_plan, plan), [], time_limit)
 
     def run(deadline: Deadline) -> Clustering:
-        context = solving.context()._replace(deadline=deadline, warn=monitor.warn)
+        context = solving.context().until(deadline)._replace(warn=monitor.warn)
         if earlier is None:
             return run_method(graph, method, context, certify)
         fresh = run_method(graph, method, context.until(deadline.share(FRESH_TIME)), certify)

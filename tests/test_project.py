@@ -48,10 +48,13 @@ def test_imports_run_one_way():
             )
 
 
+PUBLIC_WITH_UNDERSCORES = "_replace", "_asdict", "_make", "_exit"  # of the standard library
+
+
 def test_private_fields_stay_in_their_own_file():
     for path in SOURCES:
         text = path.read_text("utf-8")
-        own = {"_replace", "_asdict", "_make", *re.findall(r"(?m)(?:self\.|^ +|def )(_\w+)", text)}
+        own = {*PUBLIC_WITH_UNDERSCORES, *re.findall(r"(?m)(?:self\.|^ +|def )(_\w+)", text)}
         for node in ast.walk(ast.parse(text)):
             name = getattr(node, "attr", None) or (isinstance(node, ast.keyword) and node.arg) or ""
             assert not re.match(r"_[a-z]", name) or name in own, f"{path}: {name}"

@@ -23,13 +23,13 @@ from solvers.search.iterated import Episode, Search
 from solvers.search.weighted import WeightedSearch
 
 
-class Step(NamedTuple):
+class SearchStep(NamedTuple):
     """A way to improve the best clustering, in *units*: episodes, sweeps or children."""
 
     run: Callable[[Search, int, Deadline], None]  # runs this many units
     unit_work: Callable[[Search], int]
     longest: float = math.inf  # the most units that are worth one run
-    fewest: int = 1  # in a longer cycle
+    shortest: Callable[[Search], int] = lambda search: 1  # and the fewest
 
 
 class Budget(NamedTuple):
@@ -45,29 +45,30 @@ class Budget(NamedTuple):
 class ScheduledStep(NamedTuple):
     """A step, and its budget on each kind of graph. It does not run where that is None."""
 
-    step: Step
+    step: SearchStep
     plain: Budget | None  # without weights
     sparse: Budget | None  # with weights
     dense: Budget | None  # with weights on so many pairs that a population can run
     network: Budget | None  # under modularity or CPM, where the default must keep up with Leiden
 
 
-def _exploring(episode: Episode) -> Step:
-    return Step(
+def _exploring(episode: Episode) -> SearchStep:
+    return SearchStep(
         lambda search, count, deadline: search.explore(episode, count, deadline),
         lambda search: parameters.EPISODE_SWEEPS * search.sweep_work + parameters.EPISODE_OVERHEAD,
     )
 
 
-_ANNEAL = Step(
-    lambda search, sweeps, deadline: search.anneal(max(sweeps, search.fewest_sweeps), deadline),
+_ANNEAL = SearchStep(
+    lambda search, sweeps, deadline: search.anneal(sweeps, deadline),
     lambda search: search.sweep_work,
     parameters.LONGEST_ANNEAL,
+    shortest=lambda search: search.fewest_sweeps,
 )
-_BREED = Step(
+_BREED = SearchStep(
     lambda search, children, deadline: cast(WeightedSearch, search).breed(children, deadline),
     lambda search: cast(WeightedSearch, search).child_work,
-    fewest=parameters.FEWEST_CHILDREN,
+    shortest=lambda search: parameters.FEWEST_CHILDREN,
 )
 
 # The episodes of the even and the odd chain.
@@ -135,15 +136,11 @@ class Scheduler:
         """Run the opening and the first cycle. The work is linear on a large graph."""
         search = self.search
         search.start(OPENINGS[self._kind], deadline)
-        is_dense = self._kind == "sparse" and search.is_dense
-        if is_dense and self._affordable(_BREED, _budgets("dense")[_BREED].work) >= _BREED.fewest:
-            budgets = _budgets("dense")
-        else:
-            budgets = _budgets(self._kind)
-        plan = {
-            step: min(max(budget.fewest, self._affordable(step, budget.work)), budget.most)
-            for step, budget in budgets.items()
-        }
+        budgets = _budgets("dense" if self._kind == "sparse" and self._can_breed else self._kind)
+        plan = {}
+        for step, budget in budgets.items():
+            if units := min(max(budget.fewest, self._affordable(step, budget.work)), budget.most):
+                plan[step] = max(units, step.shortest(search))
         for step, units, time_share in self._with_time_shares(plan):
             budget, own_time = budgets[step], deadline.share(time_share)
             may_repeat = budget.follows_gain and units == budget.fewest
@@ -163,7 +160,8 @@ class Scheduler:
         plan = {}
         for step, budget in _budgets(kind).items():
             work = budget.share * self._records[step].favour * self.cycle_work
-            plan[step] = int(min(max(step.fewest, self._affordable(step, work)), step.longest))
+            units = max(self._affordable(step, work), step.shortest(search))
+            plan[step] = int(min(units, step.longest))
         for step, units, time_share in self._with_time_shares(plan):
             yield units * step.unit_work(search)
             if time_share == 1:
@@ -173,19 +171,29 @@ class Scheduler:
         longest = parameters.LONGEST_ANNEAL * search.sweep_work
         self.cycle_work = min(growth * self.cycle_work, longest)
 
-    def _affordable(self, step: Step, work: float) -> int:
+    @property
+    def _can_breed(self) -> bool:
+        """Whether the graph is dense, and the default search can pay for a population on it."""
+        if not self.search.is_dense:
+            return False
+        children = self._affordable(_BREED, _budgets("dense")[_BREED].work)
+        return children >= parameters.FEWEST_CHILDREN
+
+    def _affordable(self, step: SearchStep, work: float) -> int:
         return int(work // step.unit_work(self.search))
 
-    def _with_time_shares(self, plan: dict[Step, int]) -> Iterator[tuple[Step, int, float]]:
-        """Yield each step that has units, with the share of the time left that it may take."""
-        works = {step: units * step.unit_work(self.search) for step, units in plan.items() if units}
+    def _with_time_shares(
+        self, plan: dict[SearchStep, int]
+    ) -> Iterator[tuple[SearchStep, int, float]]:
+        """Yield each step and its units, with the share of the time left that it may take."""
+        works = {step: units * step.unit_work(self.search) for step, units in plan.items()}
         left = sum(works.values())
         for step, work in works.items():
             share = min(parameters.TIME_MARGIN * work / left, parameters.MOST_EXPLORING_TIME)
             left -= work
             yield step, plan[step], share if left else 1
 
-    def _run(self, step: Step, units: int, deadline: Deadline) -> int:
+    def _run(self, step: SearchStep, units: int, deadline: Deadline) -> int:
         """Run the step, record how it fared, and return what it gained."""
         search, record = self.search, self._records[step]
         if deadline.passed:
@@ -200,13 +208,13 @@ class Scheduler:
         record.gain_per_work = (search.best.gain - before) / work
         return search.best.gain - before
 
-    def _stretched(self, step: Step, units: int, growth: int, deadline: Deadline) -> int:
+    def _stretched(self, step: SearchStep, units: int, growth: int, deadline: Deadline) -> int:
         """Return the units that fill the time left, if no longer run would fit after this one."""
         unit_seconds = self._records[step].seconds_per_work * step.unit_work(self.search)
         if deadline.left >= (1 + growth) * units * unit_seconds:
             return units
         fitting = min(parameters.STRETCH_EXCESS * deadline.left / unit_seconds, step.longest)
-        return max(int(fitting), step.fewest)
+        return max(int(fitting), step.shortest(self.search))
 
     def _follow_gain(self, records: list[_StepRecord]) -> None:
         """Halve the favour of each step that fell far behind the best, and double the others'."""
@@ -218,6 +226,6 @@ class Scheduler:
                 record.favour = min(record.favour * 2, 1)
 
 
-def _budgets(kind: str) -> dict[Step, Budget]:
+def _budgets(kind: str) -> dict[SearchStep, Budget]:
     """Return the steps that run on this kind of graph, in order, with their budgets."""
     return {each.step: getattr(each, kind) for each in SCHEDULE if getattr(each, kind)}

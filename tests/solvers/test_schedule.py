@@ -18,7 +18,7 @@ from solvers.search.default import search_from
 from solvers.search.greedy import contracted, with_noise
 from solvers.search.moves import MoveState
 from solvers.search.multilevel import compact, descended
-from solvers.search.schedule import Budget, ScheduledStep, Scheduler, Step
+from solvers.search.schedule import Budget, ScheduledStep, Scheduler, SearchStep
 from solvers.search.swaps import swap_rivals
 from tests.cases import cases
 
@@ -101,7 +101,7 @@ class Steps:
             self.units[share].append(units)
             search.best.gains[0] += int(share * search.cost)
 
-        return Step(run, lambda search: search.sweep_work)
+        return SearchStep(run, lambda search: search.sweep_work)
 
 
 def test_the_default_repeats_only_a_step_that_pays(monkeypatch):

@@ -35,7 +35,7 @@ _LINKS_PER_CALL = 2_000_000  # between looks at the clock
 _WORK_PER_LINK = 15  # in units of a nanosecond or two
 
 
-class _Network(NamedTuple):
+class _FlowNetwork(NamedTuple):
     """The positive pairs, and the scratch arrays of one root's flow."""
 
     graph: WeightedGraph
@@ -73,7 +73,7 @@ class FlowPacker:
         kept = (attractions > 0) & (graph.links.owners < graph.links.items)
         ends = np.column_stack([graph.links.owners[kept], graph.links.items[kept]])
         self._roots = np.argsort(-graph.sizes, kind="stable")
-        self._network = _Network(
+        self._network = _FlowNetwork(
             graph,
             scale,
             *both_ways(n, ends, np.arange(len(ends))),
@@ -132,7 +132,7 @@ class FlowPacker:
 
 @kernel
 def _route(
-    network: _Network, roots: Ints, first: int, temperature: float, cycles: _Cycles
+    network: _FlowNetwork, roots: Ints, first: int, temperature: float, cycles: _Cycles
 ) -> tuple[int, int]:
     """Route the flows of some roots from `first` on. Return the next root, and the links read."""
     links = 0
@@ -150,7 +150,7 @@ def _route(
 
 
 @lean_kernel
-def _reach(network: _Network, root: int, radius: float) -> tuple[int, int]:
+def _reach(network: _FlowNetwork, root: int, radius: float) -> tuple[int, int]:
     """List the nodes within the radius, by Dijkstra's search. Return their number and links."""
     heap, distances, count, read = network.heap, network.distances, 0, 0
     height, distances[root] = push(heap, wide(0), radius, root), 0.0
@@ -174,7 +174,7 @@ def _reach(network: _Network, root: int, radius: float) -> tuple[int, int]:
 
 
 @lean_kernel
-def _ask(network: _Network, count: int, temperature: float) -> int:
+def _ask(network: _FlowNetwork, count: int, temperature: float) -> int:
     """Set the flow that ends at each reached node, and return the total.
 
     A pair is served by the earlier root of its two ends.
@@ -193,7 +193,7 @@ def _ask(network: _Network, count: int, temperature: float) -> int:
 
 
 @lean_kernel
-def _supply(network: _Network, node: int, temperature: float, cycles: _Cycles) -> None:
+def _supply(network: _FlowNetwork, node: int, temperature: float, cycles: _Cycles) -> None:
     """Draw the node's flow from its nearer neighbours, the more the shorter the path through them."""
     left, total = network.amounts[node], 0
     if not left:
@@ -215,7 +215,7 @@ def _supply(network: _Network, node: int, temperature: float, cycles: _Cycles) -
 
 
 @lean_kernel
-def _appeal(network: _Network, node: int, slot: int, temperature: float) -> int:
+def _appeal(network: _FlowNetwork, node: int, slot: int, temperature: float) -> int:
     """Return the odds of drawing the node's flow over this link: 0 if that is a long detour."""
     other, pair = at(network.neighbours.items[slot]), at(network.pairs[slot])
     if network.places[other] > network.places[node]:

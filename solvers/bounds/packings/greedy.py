@@ -35,7 +35,7 @@ _UNLIMITED = 2**62  # the weight of a pair that cannot link
 _SEEN, _LABEL, _PARENT, _PAIR = range(4)
 
 
-class _Network(NamedTuple):
+class _SignedNetwork(NamedTuple):
     """The pairs that cycles can use, and the state of the searches."""
 
     ends: Ints  # of each pair
@@ -75,7 +75,7 @@ class CyclePacker:
         ends, weights = _signed_pairs(graph, components, is_wanted)
         self._labels, self._is_negative = labels, weights < 0
         numbers = np.arange(len(ends))
-        self._network = _Network(
+        self._network = _SignedNetwork(
             ends,
             abs(weights),
             *both_ways(graph.n, ends, np.where(self._is_negative, ~numbers, numbers)),
@@ -164,7 +164,7 @@ def _rival_pairs(cannot_link: Rows, component_of: Ints, is_wanted: Bools) -> Int
 
 @kernel
 def _pack(
-    network: _Network, errors: Ints, first: int, longest: int, found: _Found
+    network: _SignedNetwork, errors: Ints, first: int, longest: int, found: _Found
 ) -> tuple[int, int]:
     """Pack cycles through the errors from `first` on, until the call's work or room is spent.
 
@@ -202,7 +202,7 @@ def _pack(
 
 
 @lean_kernel
-def _search(network: _Network, error: int, longest: int, sides: Ints) -> tuple[int, int, int]:
+def _search(network: _SignedNetwork, error: int, longest: int, sides: Ints) -> tuple[int, int, int]:
     """Look for a path of no other error between the error's ends, with weight left on each pair.
 
     It takes positive pairs inside clusters. From the ends of a positive error, it also takes one
@@ -254,7 +254,9 @@ def _search(network: _Network, error: int, longest: int, sides: Ints) -> tuple[i
 
 
 @lean_kernel
-def _trace(network: _Network, error: int, near: int, slot: int, nodes: Ints, steps: Ints) -> int:
+def _trace(
+    network: _SignedNetwork, error: int, near: int, slot: int, nodes: Ints, steps: Ints
+) -> int:
     """Write the cycle that a search has found, and return its size.
 
     Step i is the pair from node i to the next, as in `network.pairs`. The last is the error.
