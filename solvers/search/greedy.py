@@ -8,6 +8,8 @@ graph, whereas this decides each border as a whole.
 The original keeps all pairs in one heap, which is slow once that outgrows the cache. This works in
 *levels* instead. Each level has a threshold, grows one cluster after another for as long as a merge
 gains that much, and contracts the graph. So only the order of merges within a level differs.
+Where many weights tie, the first cluster would swallow all others before they had formed. So the
+merges that gain just the threshold are limited, by a number that doubles from level to level.
 """
 
 from typing import NamedTuple
@@ -38,7 +40,7 @@ def contracted(graph: WeightedGraph, deadline: Deadline) -> Ints:
             break
         wanted = max(LEVEL_SHARE * len(gains), LEAST_LEVEL_SHARE * graph.n)
         rank = max(0, len(gains) - 1 - int(wanted))
-        growth = _Growth.for_graph(graph)
+        growth = _Growth.for_graph(graph, most_ties=min(2 ** len(levels), graph.n))
         _grow_clusters(graph, best, np.partition(gains, rank)[rank], growth)
         levels.append(growth.labels)
         graph = graph.contract(growth.labels)
@@ -57,6 +59,7 @@ def with_noise(graph: WeightedGraph, noise: float, rng: Generator) -> WeightedGr
 class _Growth(NamedTuple):
     """The clusters of one level, and the scratch arrays of the one that is growing."""
 
+    most_ties: int  # the merges of one cluster that may gain just the threshold
     labels: Ints  # each node's cluster, or -1
     pull_to: Ints  # its pull on each node outside it
     met_by: Ints  # for each node, the cluster that `pull_to` is for
@@ -66,10 +69,11 @@ class _Growth(NamedTuple):
     heap: Floats  # the nodes that it may take, by their gain
 
     @classmethod
-    def for_graph(cls, graph: WeightedGraph) -> "_Growth":
+    def for_graph(cls, graph: WeightedGraph, most_ties: int) -> "_Growth":
         labels, met_by, refused_by = np.full((3, graph.n), -1, np.int32)
         groups = graph.cannot_link.items
         return cls(
+            most_ties=most_ties,
             labels=labels,
             pull_to=np.empty(graph.n, np.int64),
             met_by=met_by,
@@ -133,28 +137,25 @@ def _grow_clusters(graph: WeightedGraph, best: Ints, threshold: int, growth: _Gr
 @lean_kernel
 def _grow(graph: WeightedGraph, first: int, label: int, threshold: int, growth: _Growth) -> None:
     """Grow a cluster from one node, by the node that gains most, while that reaches the threshold."""
-    heap, size, load, held = growth.heap, 0, 0, 0
+    heap, size, load, held, ties = growth.heap, 0, 0, 0, 0
     height, growth.pull_to[first] = push(heap, wide(0), 1.0, first), threshold
     while height:
         node, queued = int(heap[1, 1]), heap[1, 0]
         height = pop(heap, height)
         if growth.labels[node] >= 0 or growth.refused_by[node] == label:
             continue
-        if growth.pull_to[node] - graph.penalty * size * graph.sizes[node] < threshold:
+        gain = growth.pull_to[node] - graph.penalty * size * graph.sizes[node]
+        if gain < threshold + (ties > growth.most_ties):
             continue
         if growth.pull_to[node] < 0.999 * queued:  # A negative pull has come since.
-            height = push(
-                heap,
-                height,
-                float(growth.pull_to[node] - graph.penalty * size * graph.sizes[node]),
-                node,
-            )
+            height = push(heap, height, float(gain), node)
             continue
         is_full = graph.capacity and load + graph.loads[node] > graph.capacity
         if is_full or _holds_a_group_of(graph, node, label, held, growth):
             growth.refused_by[node] = label
             continue
         growth.labels[node] = label
+        ties += gain == threshold  # The first node counts as one.
         size += graph.sizes[node]
         load += graph.loads[node] if graph.capacity else 0
         for entry in slots(graph.cannot_link, node):

@@ -27,7 +27,9 @@ EPISODE_SWEEPS, EPISODE_OVERHEAD = 20, 100_000  # An episode costs sweeps, and w
 FEWEST_CHILDREN = (
     8  # If the default search cannot pay for these, it treats a dense graph as sparse.
 )
-PAYING_SHARE, MOST_DEFAULT_RUNS = 0.02, 3  # A step pays if it cuts the cost by this share.
+# On a large graph, a step runs once, and then twice and four times as long, each time only if the run
+# before has cut the cost by this share.
+PAYING_SHARES = 0.002, 0.02, 0.02
 TIME_MARGIN, MOST_EXPLORING_TIME = (
     1.5,
     0.7,

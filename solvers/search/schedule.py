@@ -3,7 +3,7 @@
 A search *opens* with one episode in each chain, and then runs *cycles* of the steps in `SCHEDULE`.
 The first cycle is the default search. Under a time limit, ever longer ones follow.
 
-Work follows gain. On a large graph, the default search repeats a step for as long as it pays. In
+Work follows gain. On a large graph, the default search goes on only while its steps pay. In
 the longer cycles, a step that gains far less for its work than another loses part of its share.
 
 The *gain* is the total weight inside clusters. *Work* counts the links that a step reads, and a
@@ -39,7 +39,7 @@ class Budget(NamedTuple):
     fewest: int  # ... but at least this many units ...
     most: int  # ... and at most this many
     share: float  # its work in a longer cycle, as a multiple of the cycle's
-    follows_gain: bool = False  # whether the default repeats it, if it only got the fewest units
+    follows_gain: bool = False  # whether, with only its fewest units, it runs as PAYING_SHARES say
 
 
 class ScheduledStep(NamedTuple):
@@ -141,14 +141,16 @@ class Scheduler:
         for step, budget in budgets.items():
             if units := min(max(budget.fewest, self._affordable(step, budget.work)), budget.most):
                 plan[step] = max(units, step.shortest(search))
+        gain = math.inf  # of the last run
         for step, units, time_share in self._with_time_shares(plan):
             budget, own_time = budgets[step], deadline.share(time_share)
-            may_repeat = budget.follows_gain and units == budget.fewest
-            for _ in range(parameters.MOST_DEFAULT_RUNS if may_repeat else 1):
+            if not budget.follows_gain or units > budget.fewest:
                 gain = self._run(step, units, own_time)
-                if not may_repeat or gain <= parameters.PAYING_SHARE * search.cost:
+                continue
+            for share in parameters.PAYING_SHARES:
+                if gain <= share * search.cost:
                     break
-                units *= 2
+                gain, units = self._run(step, units, own_time), 2 * units
 
     def longer_cycle(self, deadline: Deadline) -> Iterator[int]:
         """Run the next cycle. Yield the work of each step before it runs."""

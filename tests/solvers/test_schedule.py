@@ -13,7 +13,7 @@ from instances.generate.shapes import hub, segmentation
 from solvers.model.graph import terms_of, with_max_size
 from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
-from solvers.search import parameters, schedule
+from solvers.search import schedule
 from solvers.search.default import search_from
 from solvers.search.greedy import contracted, with_noise
 from solvers.search.moves import MoveState
@@ -104,10 +104,13 @@ class Steps:
         return SearchStep(run, lambda search: search.sweep_work)
 
 
-def test_the_default_repeats_only_a_step_that_pays(monkeypatch):
-    steps = Steps(monkeypatch, share := 2 * parameters.PAYING_SHARE)
+@pytest.mark.parametrize(
+    ("share", "first", "second"), [(0.05, [1, 2, 4], [1]), (0.01, [1], [1]), (0.001, [1], [])]
+)
+def test_the_default_goes_on_only_while_its_steps_pay(monkeypatch, share, first, second):
+    steps = Steps(monkeypatch, share)
     Scheduler(steps.search).run_default(Deadline())
-    assert steps.units == {share: [1, 2, 4], 0: [1]}
+    assert steps.units == {share: first, 0: second}
 
 
 def test_in_longer_cycles_a_step_that_gains_nothing_falls_behind(monkeypatch):
