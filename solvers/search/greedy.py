@@ -32,7 +32,7 @@ def contracted(graph: WeightedGraph, deadline: Deadline) -> Ints:
 
     No merge breaks a constraint.
     """
-    levels = []
+    levels: list[Ints] = []
     while not deadline.passed:
         best = _best_merges(graph)
         gains = best[best > 0]
