@@ -200,11 +200,8 @@ class Scheduler:
         search, record = self.search, self._records[step]
         if deadline.passed:
             return 0
-        before, started, work = (
-            search.best.gain,
-            time.perf_counter(),
-            units * step.unit_work(search),
-        )
+        before, work = search.best.gain, units * step.unit_work(search)
+        started = time.perf_counter()
         step.run(search, units, deadline)
         record.seconds_per_work = (time.perf_counter() - started) / work
         record.gain_per_work = (search.best.gain - before) / work

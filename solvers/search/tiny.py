@@ -143,8 +143,7 @@ def _fits(graph: WeightedGraph, nodes: Ints, subset: int) -> bool:
 def _best_first_cluster(subset: int, gains: Ints, best: Ints) -> tuple[int, int]:
     """Return the subset's best gain, and the cluster of its lowest node in such a clustering.
 
-    `best` holds the best gain of each smaller subset. Of equal clusters, the one that holds the
-    later nodes wins.
+    `best` holds the best gain of each smaller subset. The node stays alone unless joining gains.
     """
     others = subset & (subset - 1)
     most, chosen, joining = best[others], subset ^ others, others
