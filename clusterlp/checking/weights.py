@@ -60,6 +60,8 @@ class IntegerWeights(NamedTuple):
         """Return the positive weight between clusters plus the absolute negative weight inside them."""
         inside = labels[self.edges[:, 0]] == labels[self.edges[:, 1]]
         listed = self.listed[np.where(inside, self.listed < 0, self.listed > 0)]
+        if not self.penalty:
+            return Fraction(abs(listed).sum()) * self.unit
         totals = np.zeros(labels.max(initial=0) + 1, object)
         np.add.at(totals, labels, self.sizes)
         products = ((totals**2).sum() - (self.sizes**2).sum()) // 2

@@ -6,7 +6,15 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from clusterlp import Graph, check, cluster, load_certificate, read_graph, save_certificate
+from clusterlp import (
+    Clustering,
+    Graph,
+    check,
+    cluster,
+    load_certificate,
+    read_graph,
+    save_certificate,
+)
 from harness.bench import shapes
 from harness.bench.data import plain_or_gzipped
 from harness.bench.findings import Row, Target
@@ -62,13 +70,15 @@ def _triangles_row() -> Row:
         graph, reading = timed(read_graph, pairs, weights="signed")
         searching = timed(cluster, graph)[1]
 
-        def certify() -> np.ndarray:
+        def certify() -> Clustering:
             result = cluster(graph, certify=True)
             assert result.certificate
             save_certificate(result.certificate, proof)
-            return result.labels
+            return result
 
-        labels, certifying = timed(certify)
+        result, certifying = timed(certify)
+        with warnings.catch_warnings(action="ignore"):  # The file lists the ids in another order.
+            labels = result.labels
         checked, checking = timed(lambda: check(graph, labels, load_certificate(proof)))
     seconds = {"read": reading, "search": searching, "certify": certifying, "check": checking}
     ratio = (reading + certifying + checking) / (reading + searching)

@@ -144,11 +144,14 @@ def cluster_column(partition: Partition, vertices: Ints | slice = slice(None)) -
 def is_misleading(names: Sequence[Hashable]) -> bool:
     """Return whether the names are 0 to n - 1, as numbers or as text, but in another order."""
     if isinstance(names, range) or not all(
-        isinstance(name, Integral) or (isinstance(name, str) and name.isdecimal()) for name in names
+        issubclass(kind, Integral | str) for kind in set(map(type, names))
     ):
         return False
-    texts, ordered = list(map(str, names)), list(map(str, range(len(names))))
-    return texts != ordered and set(texts) == set(ordered)
+    texts = list(map(str, names))
+    if not all(map(str.isdecimal, texts)):
+        return False
+    ordered = list(map(str, range(len(names))))
+    return texts != ordered and set(texts).issuperset(ordered)
 
 
 def vertex_columns(partition: Partition) -> dict[str, list[Any]]:

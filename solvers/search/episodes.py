@@ -48,8 +48,10 @@ def fresh_descent(search: Search, _: Ints, rng: Generator, deadline: Deadline) -
 
 
 def contraction(search: Search, _: Ints, rng: Generator, deadline: Deadline) -> ScoredClustering:
-    """Descend from what greedy contraction finds."""
-    labels = contracted(search.graph, deadline.share(CONTRACTION_TIME))
+    """Descend from what greedy contraction finds. Only on a large graph is that cut short."""
+    labels = contracted(
+        search.graph, deadline.share(CONTRACTION_TIME) if search.pace else Deadline()
+    )
     return search.polished(labels, rng, deadline)
 
 

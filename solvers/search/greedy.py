@@ -24,7 +24,7 @@ from solvers.runtime.heap import pop, push
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 from solvers.runtime.loops import slots
 from solvers.runtime.randomness import scramble
-from solvers.search.parameters import LEAST_LEVEL_SHARE, LEVEL_SHARE, NOISE_STEPS
+from solvers.search.parameters import FIRST_TIES, LEAST_LEVEL_SHARE, LEVEL_SHARE, NOISE_STEPS
 
 
 def contracted(graph: WeightedGraph, deadline: Deadline) -> Ints:
@@ -40,7 +40,7 @@ def contracted(graph: WeightedGraph, deadline: Deadline) -> Ints:
             break
         wanted = max(LEVEL_SHARE * len(gains), LEAST_LEVEL_SHARE * graph.n)
         rank = max(0, len(gains) - 1 - int(wanted))
-        growth = _Growth.for_graph(graph, most_ties=min(2 ** len(levels), graph.n))
+        growth = _Growth.for_graph(graph, most_ties=min(FIRST_TIES << len(levels), graph.n))
         _grow_clusters(graph, best, np.partition(gains, rank)[rank], growth)
         levels.append(growth.labels)
         graph = graph.contract(growth.labels)

@@ -148,11 +148,15 @@ class Search:
         self.best = self.crossed(self.best, ScoredClustering.of(self.graph, labels))
 
     def start(self, opening: tuple[Episode, Episode], deadline: Deadline) -> None:
-        """Find a first local optimum, by one of these episodes in each chain."""
+        """Find a first local optimum, by one of these episodes in each chain.
+
+        Only a large graph has a first clustering already. Under weights, any other gets one here,
+        however short the time.
+        """
         labels = self.best.labels
         found = self._in_chains(
             lambda number: opening[number % 2](self, labels, self.rngs[number], deadline),
-            deadline,
+            Deadline() if self.has_weights and not self.pace else deadline,
             self.explores_in_threads,
         )
         if found and not self._is_late(deadline):  # Fusion gains nothing from a rough clustering.

@@ -85,6 +85,7 @@ MOST_PARTS_SHARE = 0.95  # of the nodes. With more parts than that, whole cluste
 # greedy.py
 # A level's threshold lets in this share of the nodes that can gain, and the least share of all nodes.
 LEVEL_SHARE, LEAST_LEVEL_SHARE = 0.25, 0.08
+FIRST_TIES = 8  # the tied merges of one cluster in the first level
 NOISE_STEPS = 16  # Noisy weights are this many times as large, so that they stay integers.
 
 # tiny.py

@@ -119,3 +119,8 @@ def test_in_longer_cycles_a_step_that_gains_nothing_falls_behind(monkeypatch):
     for _ in range(4):
         list(scheduler.longer_cycle(Deadline()))
     assert np.divide(steps.units[0.01], steps.units[0]).tolist() == [1, 2, 4, 4]
+
+
+def test_a_graph_without_a_first_clustering_gets_one_however_short_the_time():
+    graph = segmentation((100, 100), cells=6)
+    assert cluster(graph, time_limit=1e-9).cost <= 1.05 * cluster(graph).cost

@@ -49,6 +49,7 @@ from solvers.runtime.randomness import new_stream
 
 CutSearch = Callable[[Separation, SupportGraph, Generator], None]
 
+_STARTING_SHARE = 0.5  # of a greedy packing. From all of it, the LP is slow to close the last unit.
 _ROUNDS = 3  # in one call of `improve`
 _CENTRE_SHARE = 0.6  # of the way to the latest iterate that the centre moves in a round
 # These bound both the memory and the time of a round.
@@ -98,7 +99,7 @@ class PairLP:
         self._pairs = self._pairs.with_room(len(cycles.weights))  # Only a path's ends can be new.
         self._cuts = self._cuts.with_room(entries)
         separation = Separation(self._cuts, self._pairs, False, 0.0, np.zeros(2, np.int64))
-        add_cycles(separation, cycles.members, cycles.weights.astype(float))
+        add_cycles(separation, cycles.members, _STARTING_SHARE * cycles.weights)
 
     def widen(self) -> bool:
         """Start looking for one more kind of cut. Return False if no kind is left."""
