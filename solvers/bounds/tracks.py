@@ -35,9 +35,8 @@ _WORK_PER_SEARCHED_LINK = 5
 _SMALL = 1_000  # Merges are tried first on a component of fewer nodes.
 # An LP on pairs with more entries does not fit the CPU cache, so its work counts double.
 _CACHED_ENTRIES, _OUT_OF_CACHE = 1_000_000, 2
-_PAUSE_BESIDE_A_CORE = (
-    30  # times a step's work. A core packs the same stars, where they count most.
-)
+# In multiples of a step's work. A core packs the same stars, where they count most.
+_PAUSE_BESIDE_A_CORE = 30
 # HiGHS's integer solver gives no certificate, so branching goes first where it has a chance.
 _PAUSE_FOR_A_CERTIFICATE, _TOO_LARGE_TO_BRANCH = 4e10, 1_000
 

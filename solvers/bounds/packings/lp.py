@@ -99,7 +99,7 @@ class PairLP:
         self._pairs = self._pairs.with_room(len(cycles.weights))  # Only a path's ends can be new.
         self._cuts = self._cuts.with_room(entries)
         separation = Separation(self._cuts, self._pairs, False, 0.0, np.zeros(2, np.int64))
-        add_cycles(separation, cycles.members, _STARTING_SHARE * cycles.weights)
+        add_cycles(separation, cycles.members, _STARTING_SHARE * cycles.weights.astype(float))
 
     def widen(self) -> bool:
         """Start looking for one more kind of cut. Return False if no kind is left."""
