@@ -55,7 +55,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
         "an earlier run. "
         "With bioimage-cpp's time as its limit, clusterlp still finishes its first clustering, so the "
         "last column gives the time that it really took. The grids and the growth are for the default "
-        "search on one thread. Kernighan–Lin is left out on the voxels, where it takes minutes. The "
+        "search on one thread. Kernighan–Lin is left out on the voxels. The "
         "hub is a star whose leaves cannot link in pairs; the preferential graph is unweighted, with "
         "random cannot-links.",
         [
@@ -132,10 +132,8 @@ def _grid_row(name: str, graph: Graph, with_kernighan_lin: bool) -> Row:
 
 def _hub_row(leaves: int, limit: float | None) -> Row:
     graph = hub(leaves)
-    row, optimum = (
-        _limited_row("hub", graph, limit),
-        terms_of(graph).values.reshape(-1, 2).min(1).sum(),
-    )
+    row = _limited_row("hub", graph, limit)
+    optimum = terms_of(graph).values.reshape(-1, 2).min(axis=1).sum()
     return row | {"% above the optimum": float(100 * (row["cost"] / optimum - 1))}
 
 

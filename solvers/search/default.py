@@ -48,7 +48,7 @@ class DefaultSearch:
         self._problem, self._limit = problem, deadline
         self._spared = problem.wind_up  # the seconds that are kept free for finishing
         self._first = ScoredClustering.alone(n)
-        self._tiny_labels: Ints | None = None
+        self._tiny_labels: Ints = np.arange(n, dtype=np.int32)  # The other nodes are alone in it.
         self._open_nodes = np.arange(n, dtype=np.int32)  # those of the problem that are searched
         self._node_of: Ints | slice = slice(None)  # from those to the search's nodes
         self._settled_gain = 0  # inside tiny components and merged nodes
@@ -66,7 +66,7 @@ class DefaultSearch:
         """The best clustering so far, as a label for each of the problem's nodes."""
         if self._searched_gain < self._first.gain:
             return self._first.labels
-        labels = self._open_nodes.copy() if self._tiny_labels is None else self._tiny_labels.copy()
+        labels = self._tiny_labels.copy()
         if self._scheduler:
             found = self._scheduler.search.best.labels[self._node_of]
             labels[self._open_nodes] = self._open_nodes[found]

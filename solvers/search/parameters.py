@@ -24,24 +24,18 @@ SEARCH_REDUCTION_ROUNDS, REDUCTION_TIME = 4, 0.1  # for the safe merges before a
 
 # schedule.py, whose table holds each step's budgets
 EPISODE_SWEEPS, EPISODE_OVERHEAD = 20, 100_000  # An episode costs sweeps, and work in Python calls.
-FEWEST_CHILDREN = (
-    8  # If the default search cannot pay for these, it treats a dense graph as sparse.
-)
+FEWEST_CHILDREN = 8  # If the default cannot pay for these, it treats a dense graph as sparse.
 # On a large graph, a step runs once, and then twice and four times as long, each time only if the run
 # before has cut the cost by this share.
 PAYING_SHARES = 0.002, 0.02, 0.02
-TIME_MARGIN, MOST_EXPLORING_TIME = (
-    1.5,
-    0.7,
-)  # A step may take this multiple of its part of the time.
+# A step may take this multiple of its part of the time, and no more than this share unless it is last.
+TIME_MARGIN, MOST_EXPLORING_TIME = 1.5, 0.7
 FIRST_CYCLE_WORK, FIRST_CYCLE_SWEEPS = 20_000_000, (50, 2_000)  # that work, within these limits
 CYCLE_GROWTH, POPULATION_GROWTH = 2, 4  # One large population beats several small ones by far.
 LONGEST_ANNEAL = 20_000  # in sweeps; no cycle has more work either
 STRETCH_EXCESS = 1.1  # The last run is planned this much too long. The deadline cuts it short.
-FAR_BEHIND, LEAST_FAVOUR = (
-    8,
-    0.25,
-)  # A step that gains this many times less keeps this of its share.
+FAR_BEHIND = 8  # A step that gains this many times less for its work loses half of its share ...
+LEAST_FAVOUR = 0.25  # ... but keeps at least this part of it.
 
 # iterated.py
 COLD = 0.1  # Each anneal ends here, where a loss of 1 has odds of 1 in 22,000.

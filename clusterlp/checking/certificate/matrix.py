@@ -67,7 +67,7 @@ def _weights(graph: NodeGraph) -> Array:
     n = len(graph.sizes)
     first, second = np.divmod(np.arange(n * n), n)
     weights = np.where(first == second, 0, graph.rewards(first, second)).reshape(n, n)
-    forbidden = (graph.are_forbidden(np.arange(n), first, second) & (first != second)).reshape(n, n)
+    forbidden = (graph.cannot_link_pairs(first, second) & (first != second)).reshape(n, n)
     positive = np.where(forbidden, 0, weights.clip(0)).sum(axis=0)
     enough = -1 - np.minimum(positive[:, None], positive)
     return np.where(forbidden | (weights < enough), enough, weights)

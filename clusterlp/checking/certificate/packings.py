@@ -50,7 +50,10 @@ def leaf_gain(graph: NodeGraph, groups: Array, apart: list[Array], leaf: Any, sc
         members = np.flatnonzero(groups == group)
         first, second = np.triu_indices(len(members), 1)
         joined.append(members[first] * n + members[second])
-    batches = [*_splits(graph, leaf["stars"], leaf.get("splits", [])), *_cycles(graph, leaf)]
+    batches = [
+        *_splits(graph, leaf["stars"], leaf.get("splits", [])),
+        *_cycles(graph, leaf.get("cycles", [])),
+    ]
     first, second, left = _leftovers(graph, batches, joined, scale)
     forbidden = [groups[u] * n + groups[v] for pair in apart for u, v in (pair, pair[::-1])]
     is_joined = groups[first] == groups[second]
@@ -63,7 +66,7 @@ def leaf_gain(graph: NodeGraph, groups: Array, apart: list[Array], leaf: Any, sc
 def gains_by_cycles(graph: NodeGraph, component_of: Array, cycles: Any, scale: int) -> Array:
     """Return the upper bound on each component's gain that one packing of cycles proves."""
     require_64_bits(graph, scale)
-    batches = list(_cycles(graph, {"cycles": cycles}))
+    batches = list(_cycles(graph, cycles))
     first, second, left = _leftovers(graph, batches, [], scale)
     totals = np.zeros(component_of.max() + 1, np.int64)
     for each in batches:
@@ -133,8 +136,8 @@ def _splits(graph: NodeGraph, stars: Any, splits: Any) -> Iterator[InequalityBat
             yield InequalityBatch(weights, nodes, first, second, signs, centres)
 
 
-def _cycles(graph: NodeGraph, leaf: Any) -> Iterator[InequalityBatch]:
-    for weights, nodes in _by_length(graph, leaf.get("cycles", [])):
+def _cycles(graph: NodeGraph, cycles: Any) -> Iterator[InequalityBatch]:
+    for weights, nodes in _by_length(graph, cycles):
         size, places = nodes.shape[1], np.arange(nodes.shape[1])
         signs = np.where(places < size - 1, 1, -1)
         yield InequalityBatch(weights, nodes, places, (places + 1) % size, signs, size - 2)

@@ -26,6 +26,8 @@ def best_gains(
     `bounds` holds an upper bound on each component's gain. One that reaches it as a single cluster
     is left out.
     """
+    if most_nodes < 2:
+        return
     sizes, members = np.bincount(component_of), np.argsort(component_of, kind="stable")
     starts = np.cumsum(sizes) - sizes
     for size in range(2, most_nodes + 1):

@@ -166,10 +166,8 @@ def _reach(network: _FlowNetwork, root: int, radius: float) -> tuple[int, int]:
             other = at(network.neighbours.items[slot])
             distance = distances[node] + network.lengths[at(network.pairs[slot])]
             if distance < min(distances[other], radius):
-                distances[other], height = (
-                    distance,
-                    push(heap, height, radius - distance, wide(other)),
-                )
+                distances[other] = distance
+                height = push(heap, height, radius - distance, wide(other))
     return count, read
 
 

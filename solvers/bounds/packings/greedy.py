@@ -193,11 +193,8 @@ def _pack(
             for place in range(size):
                 network.left[steps[place]] -= weight
                 items[starts[row] + place] = nodes[(negative + 1 + place) % size]
-            starts[row + 1], found.weights[row], found.filled[0] = (
-                starts[row] + size,
-                weight,
-                row + 1,
-            )
+            starts[row + 1], found.weights[row] = starts[row] + size, weight
+            found.filled[0] += 1
     return len(errors), links
 
 

@@ -33,7 +33,7 @@ _FIRST_ROUNDS, _ROUNDS = 8, 12  # of column generation, in the first attempt and
 _FIRST_ROOT_WORK = 30_000
 _LEAST_VERTICES_FOR_A_CORE = 1_000
 _CORE_SHARE = 2  # The core gets this many times the work of an attempt.
-_KEPT_EXCESS = 0.25  # The core's prices stay above the columns'. This share of that is free to it.
+_KEPT_EXCESS = 0.25  # the share of the core's excess over the columns that its floors cover
 _ROUNDS_AROUND_CORE = 2
 _MOST_EXACT_ATTEMPTS = 100
 _MOST_LISTED = 60_000
@@ -75,7 +75,7 @@ class PriceProver:
 
     @property
     def expected_bound(self) -> float:
-        """The bound that it has or is about to have. A core sheds about half of its excess."""
+        """The bound that the prover is about to reach, if a core's excess falls by half."""
         return self.most_gain - self._excess / SCALE / 2
 
     def keep_attempting(self) -> Iterator[int]:
