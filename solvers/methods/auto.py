@@ -55,32 +55,35 @@ def cluster_auto(graph: Graph, context: RunContext) -> Clustering:
 
 def certified_auto(graph: Graph, context: RunContext) -> Clustering:
     """Run `auto` and then a proof, and take any better clustering that the proof comes across."""
-    problem, early = Problem(graph), context.until(context.deadline.share(0.25))
-    may_prove, search = _allows_proofs(early.deadline), _quickly_searched(problem, context)
+    problem, early = Problem(graph), context.deadline.share(0.25)
+    may_prove, search = _allows_proofs(early), _quickly_searched(problem, context)
     if is_out_of_reach(problem, search.gain):
         return _without_proof(problem, search, context)
-    ledgers = []
-    if prover := _improved(problem, search, early, may_prove):
-        ledgers.append(prover.ledger)
-    if search.gain < problem.most_gain and not (prover and prover.is_finished):
-        labels = prover.ledger.labels if prover else search.labels
-        if ledger := _proven(problem, labels, context, _work_to_certify(graph, context)):
-            ledgers.insert(0, ledger)
-        elif not prover and context.deadline.left > 2 * problem.wind_up:
+    prover = _improved(problem, search, context, may_prove, early)
+    if search.gain < problem.most_gain:
+        prover = prover or _prover(problem, search.labels, context)
+        if prover:
+            prover.run(_work_to_certify(graph, context))
+        elif context.deadline.left > 2 * problem.wind_up:
             # The time left is too little for a proof, so the search gets it.
             search = max(search, _searched(problem, context), key=lambda each: each.gain)
             _improved(problem, search, context, may_prove=False)
-    if ledgers:
-        return _best_of(problem, max(ledgers, key=lambda each: each.lower_bound))
+    if prover:
+        return _best_of(problem, prover.ledger)
     return _with_bound(problem, _clustering(problem, search.labels, search.gain), None)
 
 
 def _improved(
-    problem: Problem, search: DefaultSearch, context: RunContext, may_prove: bool
+    problem: Problem,
+    search: DefaultSearch,
+    context: RunContext,
+    may_prove: bool,
+    early: Deadline | None = None,
 ) -> Prover | None:
     """Search on until any time limit, and work on a proof whenever a cycle finds nothing better.
 
-    Returns the prover, which then holds the best clustering, if one was started.
+    Returns the prover, which then holds the best clustering, if one was started. The search ends at
+    the deadline `early` if there is one, and the prover can then go on.
     """
     deadline, gain, owed, prover = context.deadline, search.gain, 0, None
     if not deadline.is_finite or gain == problem.most_gain:
@@ -91,7 +94,7 @@ def _improved(
         prover.run(math.inf)
         return prover
     may_prove = may_prove and not is_out_of_reach(problem, gain)
-    for work in search.longer(deadline):
+    for work in search.longer(early or deadline):
         if search.gain == gain:
             owed += _PLAIN_PROOF_SHARE * work if problem.is_plain else work
         is_worth_starting = (
@@ -202,14 +205,19 @@ def _time_for_proofs(problem: Problem, deadline: Deadline) -> Deadline:
     return deadline.sparing(_LONGEST_STEP * problem.pace + problem.wind_up)
 
 
-def _proven(problem: Problem, labels: Ints, context: RunContext, work: float) -> Ledger | None:
-    """Work on a proof and return its ledger; None if too little time is left to set one up."""
+def _prover(problem: Problem, labels: Ints, context: RunContext) -> Prover | None:
+    """Return a new prover, or None if too little time is left to set one up."""
     deadline = _time_for_proofs(problem, context.deadline)
     if deadline.left <= _LONGEST_STEP * problem.pace:  # Its setup takes as long.
         return None
-    prover = Prover(problem, labels, context.rng, deadline)
-    prover.run(work)
-    return prover.ledger
+    return Prover(problem, labels, context.rng, deadline)
+
+
+def _proven(problem: Problem, labels: Ints, context: RunContext, work: float) -> Ledger | None:
+    """Work on a proof and return its ledger; None if too little time is left to set one up."""
+    if prover := _prover(problem, labels, context):
+        prover.run(work)
+    return prover.ledger if prover else None
 
 
 def _best_of(problem: Problem, ledger: Ledger) -> Clustering:
