@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from instances.flags import Flag, option
 from instances.options import ReadOptions
 from solvers.runtime.choices import check_choice
+from solvers.runtime.deadline import Deadline
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -55,6 +56,8 @@ class SolveOptions:
 
     def __post_init__(self) -> None:
         from solvers.methods.dispatch import METHODS, WEIGHTED_METHODS
+        from solvers.paper.mwu.parameters import Parameters
+        from solvers.runtime.seeds import check_seed
 
         check_choice("method", self.method, METHODS)
         if self.derandomise and self.method != "mwu":
@@ -63,7 +66,10 @@ class SolveOptions:
             raise ValueError(
                 f"only auto and exact take a previous clustering, and not {self.method}"
             )
-        self.context()  # It refuses a bad epsilon, seed, time limit or rounding.
+        _ = self.rule  # It refuses a bad rounding, as the calls below do for their values.
+        check_seed(self.seed)
+        Parameters.from_epsilon(self.epsilon)
+        Deadline(self.time_limit)
 
     @cached_property
     def rule(self) -> "Rule":

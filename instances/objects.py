@@ -94,7 +94,7 @@ def object_listing(source: Any, options: ReadOptions) -> Listing:
 
 def _from_graph(graph: Any, options: ReadOptions) -> Listing:
     if is_a(graph, "networkx", "Graph"):
-        edges = list(graph.edges(data=True))
+        edges = list(iter(graph.edges(data=True)))  # A view counts its edges to give a length.
         pairs, names = _named(edges, graph)
         attributes = by_attribute([edge[2] for edge in edges])
     else:

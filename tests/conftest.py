@@ -19,8 +19,8 @@ settings.load_profile("quick")
 
 
 @pytest.fixture
-def without_enumeration():
-    with tiny.without_enumeration():
+def without_shortcuts():
+    with tiny.without_shortcuts():
         yield
 
 

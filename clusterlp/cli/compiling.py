@@ -27,6 +27,8 @@ from solvers.runtime.threads import thread_count
 
 _SECONDS_PER_NOTE = 5
 _OWN_STAGES = 1  # This process compiles the first stage itself.
+# The modules whose kernels solve and prove an input of tiny components. Helpers would add nothing.
+_TINY_PATH = "numba.", "solvers.model.", "solvers.runtime.", "solvers.search.tiny"
 
 
 def why_no_cache() -> str:
@@ -50,8 +52,8 @@ def require_cache() -> None:
 class Compiling:
     """A watch on Numba's compiler, which lasts until it is closed.
 
-    `stages` are those that the run may need, in that order. Once anything has to be compiled,
-    helper processes start on the later ones. `count` is the number of functions compiled so far.
+    `stages` are those that the run may need, in that order. Once a search or a proof has to be
+    compiled, helper processes start on the later ones. `count` is the number of functions compiled.
     """
 
     def __init__(self, stages: Sequence[Callable[[], None]] = ()) -> None:
@@ -92,6 +94,8 @@ class Compiling:
         # A Numba whose internals differ may show that only after compiling has begun.
         if not self.count or (self._is_kept and fallback_reason()):
             self._begin(dispatcher)
+        if not getattr(dispatcher, "__module__", "").startswith(_TINY_PATH):
+            self._start_helpers()
         self.count += 1
         spent = self._spent + time.perf_counter() - self._locked_at
         if self._lock_depth and spent > self._spent_at_note + _SECONDS_PER_NOTE:
@@ -106,10 +110,13 @@ class Compiling:
             note(f"compiling kernels, as every run must: {why_no_cache()}")
             return
         note("compiling kernels; they are kept for later runs")
+
+    def _start_helpers(self) -> None:
         count = min(thread_count() - 1, len(self._later))
         for first in range(count):
             with suppress(OSError):  # A helper only saves time.
                 self._helpers.append(_helper(self._later[first::count]))
+        self._later = []
 
 
 def announce_compiling() -> None:

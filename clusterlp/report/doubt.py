@@ -18,10 +18,10 @@ _HALF_SUPPORT = 0.25
 
 def doubts(graph: Graph, labels: Ints) -> Floats:
     """Return each vertex's doubt under a clustering whose labels are numbered from 0."""
-    pairs, n = PairWeights.of(graph), graph.n
+    pairs, edges, n = PairWeights.of(graph), graph.edges, graph.n
     positive = pairs.listed[pairs.listed > 0]
     unit = float(np.median(positive)) if len(positive) else 1.0
-    tails, heads = pairs.edges.T.ravel(), pairs.edges[:, ::-1].T.ravel()
+    tails, heads = np.vstack([edges, edges[:, ::-1]]).T
     weights, is_inside = np.tile(pairs.listed / unit, 2), labels[tails] == labels[heads]
     mates = np.bincount(labels)[labels] - 1
 

@@ -31,7 +31,9 @@ def plot_matrix(path: Path, graph: Graph, result: Clustering) -> list[str]:
     labels, cells = result.labels, max(1, min(graph.n, _CELLS))
     order = np.lexsort((labels, -np.bincount(labels)[labels]))
     weights, is_weighted = PairWeights.of(graph), weights_of(graph) is not None
-    amounts = _amounts(weights, labels, np.argsort(order) * cells // max(graph.n, 1), cells)
+    amounts = _amounts(
+        graph.edges, weights, labels, np.argsort(order) * cells // max(graph.n, 1), cells
+    )
     total = amounts.sum(axis=1, keepdims=True)
     blend = amounts @ np.array(list(map(to_rgb, _COLOURS))) / np.where(total > 0, total, 1)
     full = (abs(weights.listed).max(initial=0) or 1) * (max(graph.n, 1) / cells) ** 2
@@ -86,14 +88,14 @@ def _write_names(panel: Any, names: Sequence[Hashable]) -> list[str]:
     ]
 
 
-def _amounts(weights: PairWeights, labels: Ints, cell_of: Ints, cells: int) -> Floats:
+def _amounts(edges: Ints, weights: PairWeights, labels: Ints, cell_of: Ints, cells: int) -> Floats:
     """Return, for each cell, its weight in each of the three colours.
 
     A pair that is not `listed` weighs -`penalty` times the product of its vertices' `sizes`.
     """
     from scipy import sparse
 
-    tails, heads = np.vstack([weights.edges, weights.edges[:, ::-1]]).T
+    tails, heads = np.vstack([edges, edges[:, ::-1]]).T
     listed, sizes = np.tile(weights.listed, 2), weights.sizes
     keys, is_inside = cell_of[tails] * cells + cell_of[heads], labels[tails] == labels[heads]
 

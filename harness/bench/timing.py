@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from solvers.runtime.threads import thread_count
 
 Result = TypeVar("Result")
-_ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[2]
 
 
 def our_threads() -> str:
@@ -30,10 +30,22 @@ def timed(action: Callable[..., Result], *args: Any, **options: Any) -> tuple[Re
 
 def command_seconds(cache: str, *arguments: str | Path) -> float:
     """Return the wall time of `python -m harness ARGUMENTS`, with `cache` as its kernel cache."""
-    env = {**os.environ, "PYTHONPATH": str(_ROOT), "NUMBA_CACHE_DIR": cache}
+    return python_seconds(ROOT, cache, "-m", "harness", *arguments)[0]
+
+
+def python_seconds(checkout: Path, cache: str, *arguments: str | Path) -> tuple[float, float]:
+    """Run Python on a checkout of clusterlp. Return the wall time, and its processes' CPU time."""
+    env = {**os.environ, "PYTHONPATH": str(checkout.absolute()), "NUMBA_CACHE_DIR": cache}
     env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
-    command = [sys.executable, "-m", "harness", *arguments]
-    return timed(subprocess.run, command, cwd=_ROOT, env=env, check=True, capture_output=True)[1]
+    before, command = os.times(), [sys.executable, *arguments]
+    seconds = timed(
+        subprocess.run, command, cwd=checkout, env=env, check=True, capture_output=True
+    )[1]
+    after = os.times()
+    return (
+        seconds,
+        after.children_user + after.children_system - before.children_user - before.children_system,
+    )
 
 
 def in_own_process(action: Callable[..., Result], *args: Any) -> tuple[Result, float]:

@@ -25,7 +25,7 @@ from solvers.methods.context import RunContext
 from solvers.model.graph import constraints_of
 from solvers.model.results import quality_in
 from solvers.model.terms import NO_CONSTRAINTS
-from solvers.search.tiny import without_enumeration
+from solvers.search.tiny import without_shortcuts
 
 _BRIEF_WORK = 300_000  # stops a proof after its first steps
 
@@ -45,7 +45,7 @@ def weighted_trial(graph: Graph, method: str, seed: int) -> Row:
     """
     optimum = least_cost(integer_weights(graph), *constraints_of(graph) or NO_CONSTRAINTS)
     as_usual = cluster(graph, method, seed=seed, certify=True)
-    with without_enumeration():
+    with without_shortcuts():
         searched = cluster(graph, seed=seed)
         proven = cluster(graph, method, seed=seed, certify=True)
         stopped = cluster_exact(graph, RunContext.of(seed=seed), _BRIEF_WORK)

@@ -133,7 +133,10 @@ class Column:
     @cached_property
     def kind(self) -> Kind:
         """The kind of at least 95% of the first cells that hold a value."""
-        if not all(isinstance(cell, Hashable) for cell in self.cells(slice(SAMPLED_ROWS))):
+        cells = self.cells(slice(SAMPLED_ROWS))
+        if cells and set(map(type, cells)) <= _PLAIN_NUMBERS and all(abs(c) < 1e300 for c in cells):
+            return Kind.FRACTION if any(cell % 1 for cell in cells) else Kind.INTEGER
+        if not all(isinstance(cell, Hashable) for cell in cells):
             return Kind.NESTED
         texts = [text for text in self.sample if text]
         texts = texts or [text for text in map(text_of, self.factorized[1][:SAMPLED_ROWS]) if text]

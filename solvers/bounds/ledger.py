@@ -15,14 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.components import totals
+from solvers.model.components import split_disconnected, totals
 from solvers.model.graph import transpose
 from solvers.model.orders import degeneracy_order
 from solvers.model.problem import Problem
 from solvers.model.proofs import SCALE, Core, Packing, Proof, TreeProof
 from solvers.model.weighted import WeightedGraph, cluster_gains
 from solvers.runtime.arrays import Ints, Rows
-from solvers.search.multilevel import split_disconnected
 from solvers.search.tiny import TinyOptima
 
 _ROUNDED_PRECISION = 30  # the leading bits of a bound that count, under rounded weights
@@ -130,7 +129,8 @@ class Ledger:
         labels = split_disconnected(part.graph, labels)  # Now no cluster spans two components.
         leaders = np.empty(labels.max(initial=-1) + 1, np.int32)
         leaders[labels[::-1]] = np.arange(len(labels))[::-1]
-        gains = totals(inside[leaders], cluster_gains(part.graph, labels), len(components))
+        by_cluster = cluster_gains(part.graph, labels)[: len(leaders)]
+        gains = totals(inside[leaders], by_cluster, len(components))
         better = gains > self.gain[components]
         self.gain[components[better]] = gains[better]
         self.labels[part.vertices[better[inside]]] = part.vertices[leaders[labels]][better[inside]]

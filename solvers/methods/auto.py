@@ -20,6 +20,7 @@ from solvers.bounds.prover import Prover
 from solvers.bounds.reach import OUT_OF_REACH, is_out_of_reach
 from solvers.exact.enumeration import MAX_VERTICES, enumerate_columns, solve_enumerated
 from solvers.methods.context import RunContext
+from solvers.model.components import split_disconnected
 from solvers.model.graph import Graph, adjacency_of
 from solvers.model.point import Point
 from solvers.model.problem import Problem
@@ -28,7 +29,6 @@ from solvers.model.results import Clustering, LPSolution, lp_solution
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.deadline import Deadline
 from solvers.search.default import DefaultSearch
-from solvers.search.multilevel import split_disconnected
 
 SHORTEST_LIMIT_FOR_PROOFS = 1.0  # seconds; with less, `auto` tries no proof unless asked to certify
 _CERTIFY_WORK, _CERTIFY_WORK_PER_EDGE = 6e9, 5e3  # for a proof without a time limit

@@ -1,7 +1,7 @@
 """What a method is given beside its graph."""
 
 from collections.abc import Callable
-from numbers import Integral
+from functools import partial
 from typing import NamedTuple
 
 from numpy.random import Generator
@@ -11,7 +11,8 @@ from solvers.paper.mwu.parameters import Parameters
 from solvers.paper.rounding.mixture import Coins
 from solvers.paper.rounding.rules import PAPER, Rule
 from solvers.runtime.deadline import Deadline
-from solvers.runtime.seeds import seeded
+from solvers.runtime.lazy import Lazy
+from solvers.runtime.seeds import check_seed, seeded
 
 
 class RunContext(NamedTuple):
@@ -21,7 +22,7 @@ class RunContext(NamedTuple):
     rng: Generator
     deadline: Deadline
     rule: Rule  # for rounding an LP solution
-    rounding_rng: Generator  # a stream of its own, so that a seed gives `round_lp` the same coins
+    rounding_rng: Lazy[Generator]  # its own stream, so that a seed gives `round_lp` the same coins
     sharding: Plan  # for `mpc`
     derandomise: bool = False  # for `mwu`
     warn: Callable[[str], None] = lambda message: None  # tells the user at once
@@ -35,16 +36,18 @@ class RunContext(NamedTuple):
         rule: Rule = PAPER,
     ) -> "RunContext":
         """Validate the values, and start the random streams and the clock."""
-        if not isinstance(seed, Integral) or seed < 0:
-            raise ValueError(f"the seed must be an integer >= 0, not {seed!r}")
-        rng, rounding_rng = seeded(int(seed), "solver"), seeded(int(seed), "rounding")
+        check_seed(seed)
+        rng, rounding_rng = (
+            seeded(int(seed), "solver"),
+            Lazy(partial(seeded, int(seed), "rounding")),
+        )
         params = Parameters.from_epsilon(epsilon)
         sharding = Plan(similarity=params.similarity)
         return cls(params, rng, Deadline(time_limit), rule, rounding_rng, sharding)
 
     def coins(self, count: int) -> Coins:
         """Return the random choices of the next `count` roundings."""
-        return Coins.toss(count, self.rounding_rng, self.rule)
+        return Coins.toss(count, self.rounding_rng.value, self.rule)
 
     def until(self, deadline: Deadline) -> "RunContext":
         """Return the same context, with another deadline."""

@@ -10,12 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.methods.context import RunContext
+from solvers.model.components import split_disconnected
 from solvers.model.graph import Graph, max_size_of, with_max_size
 from solvers.model.problem import Problem
 from solvers.model.results import Clustering, with_bound_of
 from solvers.search.crossover import ScoredClustering, cross
 from solvers.search.default import DefaultSearch
-from solvers.search.multilevel import move_clusters, split_disconnected
+from solvers.search.multilevel import move_clusters
 
 _TIME_WITHOUT_THE_LIMIT = 0.5
 

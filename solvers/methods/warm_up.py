@@ -15,6 +15,7 @@ from solvers.bounds.packings.lp import PairLP
 from solvers.bounds.prices.columns import ColumnGeneration
 from solvers.bounds.prices.pricing import Pricer
 from solvers.bounds.tracks import Subproblem, by_matrix_prices
+from solvers.model.components import split_disconnected
 from solvers.model.graph import Graph, adjacency_of, weights_of, with_terms
 from solvers.model.layers import Layers
 from solvers.model.point import Point
@@ -29,7 +30,7 @@ from solvers.search.banded import BandedSearch
 from solvers.search.default import DefaultSearch
 from solvers.search.first import first_clustering
 from solvers.search.iterated import Search, SearchParts
-from solvers.search.multilevel import split_disconnected
+from solvers.search.tiny import without_shortcuts
 
 
 def sample_graph(dense: bool = False) -> Graph:
@@ -125,6 +126,8 @@ def _rng() -> Generator:
 
 
 def _search(problem: Problem) -> None:
+    with without_shortcuts():
+        DefaultSearch(problem, _rng(), Deadline())
     labels = DefaultSearch(problem, _rng(), Deadline()).labels
     problem.clustering(labels if problem.is_plain else split_disconnected(problem.nodes, labels))
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.graph import component_labels
+from solvers.model.graph import number_trees, unite
 from solvers.model.weighted import WeightedGraph, by_group, share_a_group
 from solvers.runtime.arrays import Ints, Rows
-from solvers.runtime.kernel import kernel, wide
+from solvers.runtime.kernel import lean_kernel, wide
 from solvers.runtime.loops import slots
 
 
@@ -24,36 +24,45 @@ class Components(NamedTuple):
     @classmethod
     def of(cls, graph: WeightedGraph) -> "Components":
         """Return the components of the pairs that gain and may link."""
-        tails, heads, owned = _attracting_pairs(graph)
-        labels = component_labels(graph.n, tails, heads)
+        labels, owned = _connected(graph, np.empty(0, np.int32))
         sizes = np.bincount(labels)
         members = Rows.from_sizes(sizes, by_group(labels, len(sizes)))
         return cls(labels, members, totals(labels, owned, len(sizes)))
 
 
-@kernel
+def split_disconnected(graph: WeightedGraph, labels: Ints) -> Ints:
+    """Split each cluster into the parts that its positive pulls connect. The gain never falls."""
+    pulling = graph._replace(penalty=0, cannot_link=Rows.empty(0))
+    return _connected(pulling, labels.astype(np.int32, copy=False))[0]
+
+
 def totals(owners: Ints, values: Ints, count: int) -> Ints:
     """Return the sum of each owner's values. `bincount` would round them to floats."""
     found = np.zeros(count, np.int64)
-    for index, owner in enumerate(owners):
-        found[owner] += values[index]
+    np.add.at(found, owners, values)
     return found
 
 
-@kernel
-def _attracting_pairs(graph: WeightedGraph) -> tuple[Ints, Ints, Ints]:
-    """Return the two ends of each attracting pair, and for each node the gain of those it ends."""
-    room, count = len(graph.pulls) // 2 + 1, 0
-    tails, heads = np.empty(room, np.int32), np.empty(room, np.int32)
-    owned, has_groups = np.zeros(len(graph.sizes), np.int64), len(graph.cannot_link.items) > 0
+def _connected(graph: WeightedGraph, labels: Ints) -> tuple[Ints, Ints]:
+    """Return each node's component, and the gain of its attracting pairs with earlier nodes.
+
+    If there are `labels`, only the pairs inside their clusters count.
+    """
+    parents, owned = np.arange(graph.n, dtype=np.int32), np.zeros(graph.n, np.int64)
+    _connect(graph, labels, parents, owned)
+    return parents, owned
+
+
+@lean_kernel
+def _connect(graph: WeightedGraph, labels: Ints, parents: Ints, owned: Ints) -> None:
+    has_groups = len(graph.cannot_link.items) > 0
     for node in range(len(owned)):
         repulsion = graph.penalty * graph.sizes[node]
         for slot in slots(graph.links, node):
             other = wide(graph.links.items[slot])
-            if other < node:
+            if other < node and (len(labels) == 0 or labels[other] == labels[node]):
                 gain = graph.pulls[slot] - (repulsion * graph.sizes[other] if repulsion else 0)
                 if gain > 0 and not (has_groups and share_a_group(graph.cannot_link, node, other)):
-                    tails[count], heads[count] = node, other
+                    unite(parents, node, other)
                     owned[node] += gain
-                    count += 1
-    return tails[:count], heads[:count], owned
+    number_trees(parents)

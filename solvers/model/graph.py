@@ -234,27 +234,36 @@ def transpose(rows: Rows, width: int) -> Rows:
 
 def component_labels(n: int, tails: Ints, heads: Ints) -> Ints:
     """Return each vertex's connected component under the pairs, numbered by their least vertices."""
-    return _component_labels(n, np.require(tails, np.int32, "C"), np.require(heads, np.int32, "C"))
+    parents = np.arange(n, dtype=np.int32)
+    _unite_pairs(parents, np.require(tails, np.int32, "C"), np.require(heads, np.int32, "C"))
+    return parents
 
 
-@kernel
-def _component_labels(n: int, tails: Ints, heads: Ints) -> Ints:
-    parent = np.empty(n, np.int32)
-    for vertex in range(n):
-        parent[vertex] = vertex
+@lean_kernel
+def _unite_pairs(parents: Ints, tails: Ints, heads: Ints) -> None:
     for pair in range(len(tails)):
-        first, second = tails[pair], heads[pair]
-        while parent[first] != parent[second]:  # Rem's union: parents only ever fall.
-            if parent[first] < parent[second]:
-                first, second = second, first
-            above = parent[first]
-            parent[first] = parent[second]
-            first = above
+        unite(parents, tails[pair], heads[pair])
+    number_trees(parents)
+
+
+@lean_kernel
+def unite(parents: Ints, first: int, second: int) -> None:
+    """Join the trees of two vertices by Rem's union, in which parents only ever fall."""
+    while parents[first] != parents[second]:
+        if parents[first] < parents[second]:
+            first, second = second, first
+        above = parents[first]
+        parents[first] = parents[second]
+        first = above
+
+
+@lean_kernel
+def number_trees(parents: Ints) -> None:
+    """Replace each parent by the number of its tree. Trees are numbered by their least vertices."""
     count = 0
-    for vertex in range(n):
-        if parent[vertex] == vertex:
-            parent[vertex] = count
+    for vertex in range(len(parents)):
+        if parents[vertex] == vertex:
+            parents[vertex] = count
             count += 1
         else:
-            parent[vertex] = parent[parent[vertex]]
-    return parent
+            parents[vertex] = parents[parents[vertex]]

@@ -12,18 +12,21 @@ weight, and `pulls` is the same without the penalty.
 import time
 from fractions import Fraction
 from functools import cached_property, partial
+from statistics import median
 
 import numpy as np
 
 from solvers.model.certificate import certificate_of
 from solvers.model.components import Components
 from solvers.model.costs import clustering_cost
+from solvers.model.edges import on_links
 from solvers.model.graph import (
     Graph,
     adjacency_of,
     component_labels,
     constraints_of,
     is_plain,
+    links_of,
     max_size_of,
     weights_of,
 )
@@ -40,7 +43,7 @@ from solvers.model.results import (
 )
 from solvers.model.scaling import PairWeights, Scaled
 from solvers.model.terms import NO_CONSTRAINTS, OBJECTIVES
-from solvers.model.weighted import WeightedGraph, both_ways, cannot_link_of
+from solvers.model.weighted import WeightedGraph, cannot_link_of
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.lazy import Lazy
 
@@ -177,13 +180,13 @@ def _quality(graph: Graph) -> Quality | None:
 
 def _vertices(graph: Graph, scaled: Scaled) -> WeightedGraph:
     """Return the model with a node for each vertex, before must-link groups are contracted."""
-    links, pulls = both_ways(graph.n, scaled.edges, scaled.pulls)
+    links = links_of(graph)
+    pulls = on_links(links, scaled.pulls(links))
     cannot_link = cannot_link_of((constraints_of(graph) or NO_CONSTRAINTS).apart, graph.n)
     positive = scaled.listed[scaled.listed > 0]
     # A sample's median is enough for this, which only scales temperatures and step sizes.
-    typical_weight = (
-        float(np.median(positive[:: len(positive) // 1000 + 1])) if len(positive) else 1.0
-    )
+    sample = positive[:: len(positive) // 1000 + 1].tolist()
+    typical_weight = float(median(sample or [1]))
     nodes = WeightedGraph(links, pulls, scaled.sizes, scaled.penalty, cannot_link, typical_weight)
     if max_size := max_size_of(graph):
         nodes = nodes._replace(loads=np.ones(graph.n, np.int64), capacity=min(max_size, graph.n))

@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.graph import Graph, terms_of
+from solvers.model.edges import inner_clusters, products, strengths
+from solvers.model.graph import Graph, links_of, terms_of
 from solvers.model.terms import MOST_WEIGHT, OBJECTIVES, as_printed, decimals
-from solvers.runtime.arrays import Floats, Ints
+from solvers.runtime.arrays import Floats, Ints, Rows
 
 _ROUNDED_BITS = 56  # Rounded weights of all pairs add up to about this many bits.
 _LEAST_ERROR = 2 * math.ulp(0)  # Below 1e-308 a float's error no longer shrinks with its size.
@@ -23,40 +24,45 @@ _LEAST_ERROR = 2 * math.ulp(0)  # Below 1e-308 a float's error no longer shrinks
 class PairWeights(NamedTuple):
     """The weights of all pairs, in floats."""
 
-    edges: Ints
-    listed: Floats  # the weight of each row of `edges`
+    links: Rows  # the graph's neighbour lists
+    listed: Floats  # the weight of each row of its edges
     sizes: Floats
     penalty: float
 
     @classmethod
     def of(cls, graph: Graph) -> "PairWeights":
         """Return the pair weights that the graph's weights or objective define."""
-        edges, terms = graph.edges, terms_of(graph)
-        sizes, penalty = np.ones(graph.n), -terms.unlisted
-        if terms.kind == "modularity":
-            strengths = _strengths(edges, terms.values, terms.loops)
-            sizes, penalty = strengths * math.sqrt(terms.resolution / strengths.sum()), 1.0
-        expected = penalty * _products(edges, sizes) if terms.kind in OBJECTIVES else 0
-        return cls(edges, terms.values - expected, sizes, penalty)
+        links, terms = links_of(graph), terms_of(graph)
+        if terms.kind != "modularity":
+            expected = -terms.unlisted if terms.kind in OBJECTIVES else 0
+            return cls(links, terms.values - expected, np.ones(graph.n), -terms.unlisted)
+        sizes = strengths(links, terms.values, terms.loops)
+        sizes *= math.sqrt(terms.resolution / sizes.sum())
+        return cls(links, terms.values - products(links, sizes), sizes, 1.0)
 
     def cut_and_joined(self, labels: Ints) -> tuple[float, float]:
         """Return the two parts of a clustering's cost.
 
         They are the positive weight between clusters, and the absolute negative weight inside them.
         """
-        inside = labels[self.edges[:, 0]] == labels[self.edges[:, 1]]
-        unlisted = self._unlisted_inside(labels, self.edges[inside])
-        joined = np.maximum(-self.listed[inside], 0).sum() + self.penalty * unlisted
-        return float(np.maximum(self.listed[~inside], 0).sum()), float(joined)
+        owners = inner_clusters(self.links, labels)
+        joined = abs(self.listed[(owners >= 0) & (self.listed < 0)].sum())
+        if self.penalty:
+            joined += self.penalty * self._unlisted_inside(labels, owners)
+        return float(self.listed[(owners < 0) & (self.listed > 0)].sum()), float(joined)
 
-    def _unlisted_inside(self, labels: Ints, inner_edges: Ints) -> float:
-        """Return the sum of size(u) size(v) over the unlisted pairs inside clusters."""
-        counts, totals = np.bincount(labels), np.bincount(labels, self.sizes)
-        owners = labels[inner_edges[:, 0]]
+    def _unlisted_inside(self, labels: Ints, owners: Ints) -> float:
+        """Return the sum of size(u) size(v) over the unlisted pairs inside clusters.
+
+        `owners` holds the cluster of each listed pair, or -1.
+        """
+        counts, totals, bins = np.bincount(labels), np.bincount(labels, self.sizes), owners + 1
         every = np.bincount(labels, self.sizes * (totals[labels] - self.sizes)) / 2
-        listed = np.bincount(owners, _products(inner_edges, self.sizes), len(counts))
+        listed = inner = np.bincount(bins, minlength=len(counts) + 1)[1:]
+        if (self.sizes != 1).any():
+            listed = np.bincount(bins, products(self.links, self.sizes), len(counts) + 1)[1:]
         # Where all pairs are listed, the difference would be nothing but rounding error.
-        has_unlisted = np.bincount(owners, minlength=len(counts)) < counts * (counts - 1) // 2
+        has_unlisted = inner < counts * (counts - 1) // 2
         return float(np.maximum(every - listed, 0)[has_unlisted].sum())
 
 
@@ -67,8 +73,7 @@ class Scaled(NamedTuple):
     really does, and a lower bound for these weights also holds for the real ones.
     """
 
-    edges: Ints
-    listed: Ints  # the weight of each row of `edges`
+    listed: Ints  # the weight of each row of the graph's edges
     sizes: Ints
     penalty: int
     unit: Fraction
@@ -84,27 +89,19 @@ class Scaled(NamedTuple):
         """An upper bound on the sum of the absolute weights of all pairs."""
         return int(abs(self.listed).sum()) + self.penalty * int(self.sizes.sum()) ** 2
 
-    @property
-    def pulls(self) -> Ints:
-        """The weight of each listed pair, minus what it would weigh if it were unlisted."""
-        return self.listed + self.penalty * _products(self.edges, self.sizes)
-
-
-def _products(edges: Ints, sizes: np.ndarray) -> np.ndarray:
-    """Return size(u) size(v) for each edge."""
-    return sizes[edges[:, 0]] * sizes[edges[:, 1]]
-
-
-def _strengths(edges: Ints, values: np.ndarray, loops: np.ndarray) -> np.ndarray:
-    strengths = 2 * loops
-    for ends in edges.T:
-        np.add.at(strengths, ends, values)
-    return strengths
+    def pulls(self, links: Rows) -> Ints:
+        """Return the weight of each listed pair, minus what it would weigh if it were unlisted."""
+        if (self.sizes == 1).all():
+            return self.listed + self.penalty
+        pulls = products(links, self.sizes)
+        pulls *= self.penalty
+        pulls += self.listed
+        return pulls
 
 
 def _exact(graph: Graph) -> Scaled | None:
     """Return the weights over a common denominator, or None if they are too long or too large."""
-    edges, terms = graph.edges, terms_of(graph)
+    links, terms = links_of(graph), terms_of(graph)
     digits = decimals(np.append(terms.values, terms.loops))
     mass = float(abs(terms.values).sum() + terms.loops.sum())
     if digits is None or mass * 10**digits >= MOST_WEIGHT:
@@ -114,7 +111,7 @@ def _exact(graph: Graph) -> Scaled | None:
     )
     sizes, penalty = np.ones(graph.n, np.int64), as_printed(-terms.unlisted)
     if terms.kind == "modularity":
-        sizes = _strengths(edges, values, loops)
+        sizes = strengths(links, values, loops)
         penalty = as_printed(terms.resolution) / (10**digits * int(sizes.sum()))
     if not penalty:
         sizes = np.ones(graph.n, np.int64)
@@ -122,17 +119,24 @@ def _exact(graph: Graph) -> Scaled | None:
     penalty *= factor * 10**digits
     if factor * (int(abs(values).sum()) + 1) + penalty * int(sizes.sum()) ** 2 >= MOST_WEIGHT:
         return None
-    listed = factor * values
+    # The penalty's share of a listed weight leaves this divisor as it is.
+    common = math.gcd(factor * _divisor(values), int(penalty)) or 1
+    listed, penalty_units = values, int(penalty) // common
+    listed *= factor
+    listed //= common
     if terms.kind in OBJECTIVES:
-        listed -= int(penalty) * _products(edges, sizes)
-    common = math.gcd(int(np.gcd.reduce(listed)), int(penalty)) or 1
-    unit = Fraction(common, factor * 10**digits)
-    return Scaled(edges, listed // common, sizes, int(penalty) // common, unit, True)
+        listed -= penalty_units * products(links, sizes)
+    return Scaled(listed, sizes, penalty_units, Fraction(common, factor * 10**digits), True)
+
+
+def _divisor(values: Ints) -> int:
+    """Return the greatest common divisor. Most often the first few values show that it is 1."""
+    return 1 if np.gcd.reduce(values[:100]) == 1 else int(np.gcd.reduce(values))
 
 
 def _rounded(graph: Graph) -> Scaled:
     """Return the weights in a unit that is a power of 4, rounded towards 0 beyond any float error."""
-    terms, (edges, listed, sizes, penalty) = terms_of(graph), PairWeights.of(graph)
+    terms, (links, listed, sizes, penalty) = terms_of(graph), PairWeights.of(graph)
     is_modularity = terms.kind == "modularity" and terms.resolution > 0
     error = 2.0**-50 * (graph.m + graph.n if is_modularity else 1)  # the floats' relative error
     total = abs(listed).sum() + penalty * sizes.sum() ** 2
@@ -143,7 +147,7 @@ def _rounded(graph: Graph) -> Scaled:
     unit = Fraction(4) ** -half
     if not is_modularity:
         rounded = int(Fraction(max(0, penalty * (1 - error) - _LEAST_ERROR)) / unit)
-        return Scaled(edges, whole, np.ones(graph.n, np.int64), rounded, unit, False)
+        return Scaled(whole, np.ones(graph.n, np.int64), rounded, unit, False)
     rounded_sizes = np.ldexp(sizes * (1 - error), half).astype(np.int64)
-    whole[_products(edges, rounded_sizes) == 0] = 0  # The search has no nodes of size 0.
-    return Scaled(edges, whole, rounded_sizes, 1, unit, False)
+    whole[products(links, rounded_sizes) == 0] = 0  # The search has no nodes of size 0.
+    return Scaled(whole, rounded_sizes, 1, unit, False)

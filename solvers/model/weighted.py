@@ -144,10 +144,15 @@ def both_ways(n: int, edges: Ints, values: Ints) -> tuple[Rows, Ints]:
     return Rows(starts[: n + 1], items), spread
 
 
-@kernel
 def cluster_gains(graph: WeightedGraph, labels: Ints) -> Ints:
     """Return the gain of each cluster, indexed by label. Labels lie below the number of nodes."""
     gains, sizes = np.zeros(len(labels), np.int64), np.zeros(len(labels), np.int64)
+    _add_gains(graph, labels.astype(np.int32, copy=False), gains, sizes)
+    return gains >> 1  # Each pair was counted from both ends.
+
+
+@lean_kernel
+def _add_gains(graph: WeightedGraph, labels: Ints, gains: Ints, sizes: Ints) -> None:
     for node in range(len(labels)):
         label, inside = labels[node], 0
         for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
@@ -155,9 +160,6 @@ def cluster_gains(graph: WeightedGraph, labels: Ints) -> Ints:
             inside += graph.pulls[slot] * (labels[at(graph.links.items[slot])] == label)
         gains[label] += inside - 2 * graph.penalty * sizes[label] * graph.sizes[node]
         sizes[label] += graph.sizes[node]
-    for label in range(len(labels)):
-        gains[label] >>= 1  # Each pair was counted from both ends.
-    return gains
 
 
 @kernel
@@ -252,15 +254,19 @@ def _inner_links(graph: WeightedGraph, nodes: Ints, numbers: Ints, first: int) -
     return Rows(starts, items[:filled]), pulls[:filled]
 
 
-@kernel
 def by_group(groups: Ints, count: int) -> Ints:
     """Return the nodes in the order of their groups, by a stable counting sort."""
-    starts, members = np.zeros(count + 1, np.int32), np.empty(len(groups), np.int32)
-    for group in groups:
-        starts[group + 1] += 1
-    for group in range(count):
-        starts[group + 1] += starts[group]
-    for node, group in enumerate(groups):
-        members[starts[group]] = node
-        starts[group] += 1
+    members = np.empty(len(groups), np.int32)
+    _sort_by_group(groups, np.zeros(count + 1, np.int32), members)
     return members
+
+
+@lean_kernel
+def _sort_by_group(groups: Ints, starts: Ints, members: Ints) -> None:
+    for node in range(len(groups)):
+        starts[groups[node] + 1] += 1
+    for group in range(len(starts) - 1):
+        starts[group + 1] += starts[group]
+    for node in range(len(groups)):
+        members[starts[groups[node]]] = node
+        starts[groups[node]] += 1

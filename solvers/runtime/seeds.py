@@ -1,6 +1,14 @@
 """Turns the user's seed into the generators from which all of the project's randomness comes."""
 
+from numbers import Integral
+
 import numpy as np
+
+
+def check_seed(seed: int) -> None:
+    """Raise ValueError unless this is a seed."""
+    if not isinstance(seed, Integral) or seed < 0:
+        raise ValueError(f"the seed must be an integer >= 0, not {seed!r}")
 
 
 def seeded(seed: int, purpose: str) -> np.random.Generator:

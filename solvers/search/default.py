@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
+from solvers.model.components import Components, split_disconnected
 from solvers.model.layers import Layers, is_large
 from solvers.model.problem import Problem
 from solvers.model.weighted import WeightedGraph
@@ -22,9 +23,10 @@ from solvers.search.banded import BandedSearch
 from solvers.search.crossover import ScoredClustering
 from solvers.search.first import first_clustering
 from solvers.search.iterated import Search, SearchParts
-from solvers.search.multilevel import split_disconnected
 from solvers.search.reductions import reduce_safely
 from solvers.search.schedule import Scheduler
+from solvers.search.small import are_small, best_attempts
+from solvers.search.tiny import MOST_NODES as TINY_NODES
 from solvers.search.tiny import TinyOptima
 from solvers.search.weighted import WeightedSearch
 
@@ -58,8 +60,7 @@ class DefaultSearch:
         if search:
             search.pace = problem.pace
             self._scheduler = Scheduler(search, problem.is_network)
-            if problem.pace or not search.graph.is_settled:
-                self._scheduler.run_default(self._deadline)
+            self._run_default(self._scheduler, rng)
 
     @property
     def labels(self) -> Ints:
@@ -93,6 +94,22 @@ class DefaultSearch:
     def _searched_gain(self) -> int:
         return self._settled_gain + (self._scheduler.search.best.gain if self._scheduler else 0)
 
+    def _run_default(self, scheduler: Scheduler, rng: Generator) -> None:
+        """Run the default steps, unless the attempts on small components find all of them easy."""
+        search, problem, attempted = scheduler.search, self._problem, None
+        if not problem.pace:
+            is_whole = search.graph is problem.nodes
+            components = problem.components if is_whole else Components.of(search.graph)
+            if are_small(components):
+                attempted, are_easy = best_attempts(search.graph, components, rng)
+                if are_easy:
+                    search.best = ScoredClustering.of(search.graph, attempted)
+                    return
+        if problem.pace or not search.graph.is_settled:
+            scheduler.run_default(self._deadline)
+        if attempted is not None:
+            search.offer(attempted)
+
     def _set_up(self, rng: Generator, recipe: SearchParts) -> Search | None:
         """Return the search that suits the problem and the time, or None if none is left to do.
 
@@ -109,10 +126,10 @@ class DefaultSearch:
                 return None
         graph, first = problem.nodes, self._first
         if recipe.reductions and self._deadline.left >= parameters.TINY_PACES * problem.pace:
-            graph, first = self._without_tiny_components()
-            if not graph.n:
+            if not (rest := self._without_tiny_components()):
                 self.is_optimal = True
                 return None
+            graph, first = rest
         if is_large(graph.links):
             layers = None if problem.is_network else Layers.of(graph.links, self._deadline)
             if layers and layers.are_narrow and self._deadline.left > problem.pace:
@@ -128,16 +145,20 @@ class DefaultSearch:
         search.best = first
         return search
 
-    def _without_tiny_components(self) -> tuple[WeightedGraph, ScoredClustering]:
-        """Solve the tiny components. Return the graph of the others, and its first clustering."""
+    def _without_tiny_components(self) -> tuple[WeightedGraph, ScoredClustering] | None:
+        """Solve the tiny components. Return the graph of any others, and its first clustering."""
         graph, components = self._problem.nodes, self._problem.components
+        if components.members.sizes.min(initial=graph.n) > TINY_NODES:
+            return graph, self._first
         deadline = (
             self._deadline.share(parameters.TINY_TIME) if self._problem.pace else self._deadline
         )
         tiny = TinyOptima.of(graph, components, np.arange(components.members.height), deadline)
-        if not tiny.is_solved.any():
+        if graph.n and not tiny.is_solved.any():
             return graph, self._first
         self._tiny_labels, self._settled_gain = tiny.labels, int(tiny.gains.sum())
+        if tiny.is_solved.all():
+            return None
         nodes = self._open_nodes = self._open_nodes[~tiny.is_solved[components.labels]]
         numbers = np.full(graph.n, -1, np.int32)
         numbers[nodes] = np.arange(len(nodes))

@@ -10,11 +10,12 @@ patch is kept unless it lowers the gain, the total weight inside clusters.
 import numpy as np
 from numpy.random import Generator
 
+from solvers.model.components import split_disconnected
 from solvers.model.weighted import WeightedGraph
 from solvers.runtime.arrays import Ints
 from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import at, kernel, lean_kernel
-from solvers.search.multilevel import compact, move_clusters, split_disconnected
+from solvers.search.multilevel import compact, move_clusters
 
 
 def fused(

@@ -90,8 +90,13 @@ class Search:
     def __init__(self, graph: WeightedGraph, rng: Generator, recipe: SearchParts) -> None:
         self.graph, self.recipe, self.best = graph, recipe, ScoredClustering.alone(graph.n)
         self.sweep_work = work_of(graph.links) + len(graph.cannot_link.items) + 1  # in links read
-        self.rngs = rng.spawn(2)  # one for each chain
+        self._rng = rng
         self.pace = 0.0  # the seconds of one pass over a large graph; 0 for a small graph
+
+    @cached_property
+    def rngs(self) -> list[Generator]:
+        """A random stream for each chain."""
+        return self._rng.spawn(2)
 
     @property
     def explores_in_threads(self) -> bool:

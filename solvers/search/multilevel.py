@@ -12,7 +12,6 @@ clusters, where only linked nodes have a pull (see `solvers/model/weighted.py`).
 import numpy as np
 from numpy.random import Generator
 
-from solvers.model.graph import component_labels
 from solvers.model.layers import is_large
 from solvers.model.weighted import WeightedGraph
 from solvers.runtime.arrays import Ints
@@ -26,25 +25,6 @@ from solvers.search.swaps import swap_rivals
 def compact(labels: Ints) -> Ints:
     """Return the same partition, numbered from 0 without gaps."""
     return (np.cumsum(np.bincount(labels) > 0, dtype=np.int32) - 1)[labels]
-
-
-def split_disconnected(graph: WeightedGraph, labels: Ints) -> Ints:
-    """Split each cluster into the parts that its positive pulls connect. The gain never falls."""
-    return component_labels(graph.n, *_inner_pulls(graph, labels.astype(np.int32, copy=False)))
-
-
-@kernel
-def _inner_pulls(graph: WeightedGraph, labels: Ints) -> tuple[Ints, Ints]:
-    """Return the two ends of each pair that has a positive pull and lies inside a cluster."""
-    room, count = len(graph.pulls) + 1, 0
-    tails, heads = np.empty(room, np.int32), np.empty(room, np.int32)
-    for node in range(len(labels)):
-        for slot in range(graph.links.starts[node], graph.links.starts[node + 1]):
-            other = graph.links.items[slot]
-            tails[count], heads[count] = node, other
-            # This is branch-free for speed.
-            count += (other < node) & (graph.pulls[slot] > 0) & (labels[at(other)] == labels[node])
-    return tails[:count], heads[:count]
 
 
 def visit_order(graph: WeightedGraph, rng: Generator) -> Ints:

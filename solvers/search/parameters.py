@@ -85,6 +85,12 @@ NOISE_STEPS = 16  # Noisy weights are this many times as large, so that they sta
 # tiny.py
 ENUMERATION_WORK_PER_CALL = 30_000_000  # between looks at the clock
 
+# small.py
+MOST_SMALL_PAIRS = 2**16  # the squares of the components' sizes, added up
+FEWEST_HITS, HITS_PER_MISS = 10, 1  # the attempts that must reach the best gain
+MOST_ATTEMPTS, ATTEMPT_SWEEPS = 30, 2  # Each attempt has this many sweeps more than the last.
+ATTEMPT_HEAT, ATTEMPT_COOLING = (0.15, 0.5), 0.4  # It starts in this range, and ends at this share.
+
 # first.py
 VOTE_WORK_PER_CALL = 2**19  # between looks at the clock
 

@@ -17,24 +17,32 @@ from solvers.model.components import Components
 from solvers.model.weighted import WeightedGraph, share_a_group
 from solvers.runtime.arrays import Bools, Ints
 from solvers.runtime.deadline import Deadline
-from solvers.runtime.kernel import kernel, lean_kernel, wide
+from solvers.runtime.kernel import lean_kernel, wide
 from solvers.runtime.loops import slots
 from solvers.runtime.threads import spread
 from solvers.search.parameters import ENUMERATION_WORK_PER_CALL
 
-MOST_NODES = 12  # of a tiny component, which then takes a tenth of a millisecond
-_FORBIDDEN = -(2**60)  # the gain of a set that breaks a constraint
-_LIMIT = ContextVar("tiny", default=MOST_NODES)
+# A component of up to 12 nodes is tiny, and takes a tenth of a millisecond. Larger ones count too,
+# while all of those together take no longer than one of 16.
+ALWAYS_TINY, MOST_NODES = 12, 16
+_LARGER = np.arange(ALWAYS_TINY + 1, MOST_NODES + 1)
+FORBIDDEN = -(2**60)  # the gain of a set that breaks a constraint
+_HAS_SHORTCUTS = ContextVar("has_shortcuts", default=True)
 
 
 @contextmanager
-def without_enumeration() -> Iterator[None]:
-    """Leave tiny components to the searches and other proofs, so that brute force can test those."""
-    before = _LIMIT.set(1)
+def without_shortcuts() -> Iterator[None]:
+    """Leave small inputs to the general search and proofs, so that brute force can test those."""
+    before = _HAS_SHORTCUTS.set(False)
     try:
         yield
     finally:
-        _LIMIT.reset(before)
+        _HAS_SHORTCUTS.reset(before)
+
+
+def has_shortcuts() -> bool:
+    """Return whether tiny and small components may take their own paths."""
+    return _HAS_SHORTCUTS.get()
 
 
 class TinyOptima(NamedTuple):
@@ -51,29 +59,43 @@ class TinyOptima(NamedTuple):
         """Solve those of the `wanted` components that are tiny, as far as the time allows."""
         sizes = components.members.sizes
         found = cls(np.arange(graph.n, dtype=np.int32), np.zeros(len(sizes), np.int64), sizes == 1)
-        tiny = wanted[(sizes[wanted] > 1) & (sizes[wanted] <= _LIMIT.get())]
+        tiny = wanted[(sizes[wanted] > 1) & (sizes[wanted] <= _most_nodes(sizes[wanted]))]
         calls = np.cumsum(3 ** sizes[tiny] + 20 * sizes[tiny] ** 2) // ENUMERATION_WORK_PER_CALL
         cuts = [*np.flatnonzero(np.diff(calls, prepend=-1)), len(tiny)]
 
         def solve(batch: Ints) -> None:
             if not deadline.passed:
-                _solve(graph, components, batch, found)
+                most = int(sizes[batch].max())
+                gains, best = np.zeros((2, 2**most), np.int64)
+                _solve(
+                    graph, components, batch, found, np.empty((most, most), np.int64), gains, best
+                )
 
         spread(solve, [tiny[first:last] for first, last in pairwise(cuts)], deadline)
         return found
 
 
-@kernel
-def _solve(graph: WeightedGraph, components: Components, batch: Ints, found: TinyOptima) -> None:
-    """Solve each component of the batch, and write its results to `found`."""
-    starts, most = components.members.starts, 0
-    for component in batch:
-        most = max(most, starts[component + 1] - starts[component])
-    pairs = np.empty((most, most), np.int64)
-    gains, best = np.zeros(1 << most, np.int64), np.zeros(1 << most, np.int64)
+def _most_nodes(sizes: Ints) -> int:
+    """Return the size up to which all components of these sizes count as tiny."""
+    steps = np.bincount(sizes, minlength=MOST_NODES + 1)[_LARGER] * 3**_LARGER
+    return ALWAYS_TINY + int((steps.cumsum() <= 3**MOST_NODES).sum()) if has_shortcuts() else 1
+
+
+@lean_kernel
+def _solve(
+    graph: WeightedGraph,
+    components: Components,
+    batch: Ints,
+    found: TinyOptima,
+    pairs: Ints,
+    gains: Ints,
+    best: Ints,
+) -> None:
+    """Solve each component of the batch, and write its results to `found`. The rest is scratch."""
+    starts = components.members.starts
     for component in batch:
         nodes = components.members.items[starts[component] : starts[component + 1]]
-        whole, left = _fill_pairs(graph, components.labels, nodes, pairs), (1 << len(nodes)) - 1
+        whole, left = fill_pairs(graph, components.labels, nodes, pairs), (1 << len(nodes)) - 1
         found.is_solved[component] = True
         if whole == components.positive[component] and _fits(graph, nodes, left):
             found.gains[component] = whole
@@ -94,7 +116,7 @@ def _solve(graph: WeightedGraph, components: Components, batch: Ints, found: Tin
 
 
 @lean_kernel
-def _fill_pairs(graph: WeightedGraph, component_of: Ints, nodes: Ints, pairs: Ints) -> int:
+def fill_pairs(graph: WeightedGraph, component_of: Ints, nodes: Ints, pairs: Ints) -> int:
     """Set pairs[i, j] to the gain of joining nodes i and j, for j < i, and return their sum."""
     whole = 0
     for place, node in enumerate(nodes):
@@ -109,8 +131,8 @@ def _fill_pairs(graph: WeightedGraph, component_of: Ints, nodes: Ints, pairs: In
                 pairs[place, earlier] += graph.pulls[slot]
         for earlier in range(place):
             if share_a_group(graph.cannot_link, wide(node), wide(nodes[earlier])):
-                pairs[place, earlier] = _FORBIDDEN
-            whole = max(whole + pairs[place, earlier], 2 * _FORBIDDEN)
+                pairs[place, earlier] = FORBIDDEN
+            whole = max(whole + pairs[place, earlier], 2 * FORBIDDEN)
     return whole
 
 
@@ -123,11 +145,11 @@ def _fill_gains(graph: WeightedGraph, nodes: Ints, pairs: Ints, gains: Ints) -> 
         for earlier in range(last):  # First, what the last node adds to each set of earlier ones.
             for others in range(alone, alone + (1 << earlier)):
                 gains[others + (1 << earlier)] = max(
-                    gains[others] + pairs[last, earlier], _FORBIDDEN
+                    gains[others] + pairs[last, earlier], FORBIDDEN
                 )
         for others in range(1, alone):
-            gain = max(gains[alone + others] + gains[others], _FORBIDDEN)
-            gains[alone + others] = gain if _fits(graph, nodes, alone + others) else _FORBIDDEN
+            gain = max(gains[alone + others] + gains[others], FORBIDDEN)
+            gains[alone + others] = gain if _fits(graph, nodes, alone + others) else FORBIDDEN
 
 
 @lean_kernel

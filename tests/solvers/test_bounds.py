@@ -30,7 +30,7 @@ from solvers.search.crossover import ScoredClustering
 from solvers.search.reductions import reduce_safely
 from tests.support import brute_force_optimum, cost_of, family, graphs, subset_table
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 seeds = st.integers(0, 10**6)
 

@@ -24,7 +24,7 @@ from solvers.model.problem import Problem
 from solvers.runtime.deadline import Deadline
 from tests.cases import cases, partitions
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 
 def after_cycles(graph, labels=None):

@@ -25,7 +25,7 @@ from solvers.runtime.deadline import Deadline
 from tests.cases import ANY, cases, partitions
 from tests.support import family
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 seeds = st.integers(0, 10**6)
 

@@ -22,7 +22,7 @@ from solvers.runtime.deadline import Deadline
 from tests.cases import ANY, cases, partitions
 from tests.support import family
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 
 @pytest.fixture

@@ -22,7 +22,7 @@ from solvers.search.schedule import Budget, ScheduledStep, Scheduler, SearchStep
 from solvers.search.swaps import swap_rivals
 from tests.cases import cases
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 
 def obeys(nodes, labels):

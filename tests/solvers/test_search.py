@@ -13,7 +13,7 @@ from solvers.search.crossover import ScoredClustering, cross
 from solvers.search.multilevel import compact, move_clusters
 from tests.support import brute_force_optimum, cost_of, cost_of_arcs, family, graphs
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 
 @given(graphs(8))

@@ -1,12 +1,17 @@
 """Tiny components are solved and proven together. Solver and verifier each meet brute force."""
 
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
+from shlex import split
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.linalg import block_diag
 
 from clusterlp import Graph, check, cluster, load_certificate, save_certificate
 from clusterlp.checking.certificate import Rejected, Watch
@@ -15,9 +20,10 @@ from harness.judge.optimum import least_cost
 from instances.generate.shapes import triangles
 from solvers.model.certificate import Certificate, record_of
 from solvers.model.terms import NO_CONSTRAINTS
-from solvers.search.tiny import MOST_NODES
+from solvers.search.tiny import ALWAYS_TINY, without_shortcuts
 from tests.cases import ANY, cases, partitions
 from tests.support import brute_force_optimum, graphs
+from tests.test_project import ROOT
 
 
 def enumerated(result, **changes):
@@ -63,7 +69,7 @@ def test_under_a_size_limit(case, limit):
 
 def test_components_of_every_size_with_pairs_between_them():
     rng, pairs, weights, optimum, n = np.random.default_rng(0), [], [], 0, 0
-    for size in [*range(1, MOST_NODES + 2)] * 2:
+    for size in [*range(1, ALWAYS_TINY + 2)] * 2:
         own = np.argwhere(np.triu(np.ones((size, size)), 1))
         drawn = rng.integers(-6, 9, len(own))
         optimum += least_cost(
@@ -98,3 +104,36 @@ def test_version_4_is_stored_and_a_later_one_is_refused(tmp_path):
     path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 5}))
     with pytest.raises(ValueError, match="format_version is 5"):
         load_certificate(path)
+
+
+@pytest.mark.parametrize(("sizes", "most"), [([16], 16), ([13, 14, 15], 15), ([13, 16], 13)])
+def test_a_few_larger_components_are_enumerated_too(sizes, most):
+    pairs = np.argwhere(np.triu(block_diag(*(np.ones((size, size)) for size in sizes)), 1))
+    graph = Graph.from_weights(
+        sum(sizes), pairs, np.random.default_rng(0).integers(-6, 9, len(pairs))
+    )
+    result = cluster(graph, "exact")
+    record = record_of(result.certificate)
+    with without_shortcuts():
+        assert (
+            cluster(graph, "exact").cost == result.cost == checked_bound(graph, result.certificate)
+        )
+    assert (record["enumerated"], len(record["star_proofs"])) == (most, max(sizes) > most)
+    with pytest.raises(Rejected, match="proves only"):
+        checked_bound(graph, Certificate(record | {"lower_bound": record["lower_bound"] + 1}))
+
+
+def test_a_first_run_on_tiny_components_compiles_no_search_and_starts_no_helper(tmp_path):
+    Path(tmp_path, "pairs.csv").write_text("a,b,score\nx,y,0.9\ny,z,0.8\nx,z,0.1\n")
+    code = """from clusterlp.cli import app, compiling
+compiling.thread_count = lambda: 2
+compiling._helper = lambda stages: exit("a helper")
+app.main()"""
+    arguments = split("solve pairs.csv --weights probability --adaptive --certify -o out.csv")
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
+    output = subprocess.check_output(
+        [sys.executable, "-c", code, *arguments], cwd=tmp_path, env=env
+    )
+    assert b"proven optimal" in output
+    compiled = {path.name.split(".")[0] for path in tmp_path.rglob("*.nbi")}
+    assert compiled == {"components", "edges", "graph", "tiny", "weighted"}

@@ -25,7 +25,7 @@ from solvers.search.population import Population
 from tests.cases import ANY, Case, cases, partitions
 from tests.support import signed_graphs
 
-pytestmark = pytest.mark.usefixtures("without_enumeration")
+pytestmark = pytest.mark.usefixtures("without_shortcuts")
 
 TRIANGLE = [("a", "b", 3), ("b", "c", 2), ("a", "c", -4)]
 

@@ -15,6 +15,7 @@ from clusterlp.checking.costs import Array
 
 MOST_NODES = 16  # that a certificate may ask for
 _CELLS = 2**20  # of one batch: its subsets times its components
+_CACHED_CELLS = 2**16
 _APART = np.iinfo(np.int64).min  # marks a pair that cannot link
 
 
@@ -63,12 +64,26 @@ def _best_partitions(rewards: Array) -> Array:
     size, is_apart = len(rewards), rewards == _APART
     # A forbidden cluster counts as gaining 0, which its nodes also gain alone.
     gains = _subset_sums(np.where(is_apart, 0, rewards)) * (_subset_sums(is_apart) == 0)
-    best, everyone = np.zeros_like(gains), 2**size - 1
-    for subset in [*range(1, 2 ** (size - 1)), everyone]:
-        last = 1 << (subset.bit_length() - 1)
-        rests = np.flatnonzero(np.arange(last) & ~subset == 0)
-        best[subset] = (gains[subset ^ rests] + best[rests]).max(axis=0)
-    return np.asarray(best[everyone])
+    best = np.zeros_like(gains[:1])  # of the subsets of the nodes so far
+    for last in range(size - 1):
+        best = np.concatenate([best, _best_splits(gains[2**last : 2 ** (last + 1)], best)])
+    return np.asarray((gains[len(best) :] + best[::-1]).max(axis=0))
+
+
+def _best_splits(first: Array, second: Array) -> Array:
+    """Return, for each subset S, the most that first[T] + second[S - T] reaches for a T within S."""
+    if len(first) == 1:
+        return first + second
+    # The last node is in neither part, in the first, or in the second.
+    (first_out, first_in), (second_out, second_in) = np.split(first, 2), np.split(second, 2)
+    firsts, seconds = (first_out, first_in, first_out), (second_out, second_out, second_in)
+    if (
+        3 ** (len(first).bit_length() - 1) * first.shape[1] <= _CACHED_CELLS
+    ):  # One call does all three.
+        cases = np.hsplit(_best_splits(np.hstack(firsts), np.hstack(seconds)), 3)
+    else:
+        cases = list(map(_best_splits, firsts, seconds))
+    return np.concatenate([cases[0], np.maximum(cases[1], cases[2])])
 
 
 def _subset_sums(pairs: Array) -> Array:
