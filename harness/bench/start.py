@@ -72,7 +72,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"and one with a proof on 100 vertices {certified[_FIRST]:.0f} s, where a later run takes "
         f"{certified[_LATER]:.1f} s. A call on the karate club takes {karate['ms']:.1f} ms",
         "A run is a whole process: first with an empty kernel cache, then the least of three. Its CPU "
-        "time includes the processes that compile ahead. The six records and the Florentine families "
+        "time includes the processes that compile ahead. The earlier release is the checkout in "
+        "`--data`. The six records and the Florentine families "
         "are the README's examples, which enumeration solves; the planted graph of 100 vertices needs "
         "the search and a proof by prices. A call of `cluster` starts from a list of pairs or "
         f"a graph, and ends with `clusters`. Its time is the median of {_CALLS} seeds, in turns with "

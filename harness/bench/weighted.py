@@ -52,7 +52,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
         "is the course's optimum for cluster editing, and else the better of two peers. Aloise et al. "
         "(2010) solved the marked networks by column generation. The large graphs get the default "
         "method with `--certify`. The triangles are read from CSV, and their certificate is saved, "
-        "loaded and checked.",
+        "loaded and checked. Neither side of their ratio counts the first read of `labels`.",
         [
             Target("editing: known optima proven", proven_count(known), "≥", len(known)),
             Target("editing: others proven", proven_count(others), "≥", 8),

@@ -16,11 +16,11 @@ from solvers.bounds.prices.columns import ColumnGeneration
 from solvers.bounds.prices.pricing import Pricer
 from solvers.bounds.tracks import Subproblem, by_matrix_prices
 from solvers.model.components import split_disconnected
-from solvers.model.graph import Graph, adjacency_of, weights_of, with_terms
+from solvers.model.graph import Graph, adjacency_of, weights_of, with_terms, with_weights
 from solvers.model.layers import Layers
 from solvers.model.point import Point
 from solvers.model.problem import Problem
-from solvers.model.terms import Constraints
+from solvers.model.terms import Constraints, Weights
 from solvers.paper.rounding.derandomised import derandomised
 from solvers.paper.rounding.rules import PAPER
 from solvers.runtime.arrays import Rows
@@ -38,7 +38,7 @@ def sample_graph(dense: bool = False) -> Graph:
 
     If `dense`, the sublinear method samples it rather than reading it whole.
     """
-    n, rng = 220 if dense else 16, _rng()
+    n, rng = 220 if dense else 20, _rng()
     side = np.arange(n) % 2
     adjacent = rng.random((n + 5, n + 5)) < 0.02
     adjacent[:n, :n] = rng.random((n, n)) < np.where(side[:, None] == side, 0.7, 0.2)
@@ -58,6 +58,10 @@ def load_weighted_search() -> None:
     """Load the local search under weights and constraints."""
     for problem in _weighted_problems():
         _search(problem)
+    graph = sample_graph()
+    for weight in 1.0, 1 / 3:  # exact, and rounded
+        terms = Weights(np.full(graph.m, weight), kind="modularity", loops=np.zeros(graph.n))
+        Problem(with_weights(graph, terms)).clustering(np.arange(graph.n))
 
 
 @cache

@@ -1,8 +1,8 @@
 """The top level of the local search: what is settled before it, and which search the rest gets.
 
-Tiny components are solved exactly, and safe merges shrink what is left. Then the steps of
-`schedule.py` run, on the whole graph or in tiles. The search maximises the *gain*, the total weight
-inside clusters. The *pace* is the time of one pass over a large graph, and 0 on a small one.
+Tiny components are solved exactly, and safe merges shrink what is left. Unless `small.py` settles that,
+the steps of `schedule.py` run, on the whole graph or in tiles. The search maximises the *gain*, the
+total weight inside clusters. The *pace* is the time of one pass over a large graph, or else 0.
 """
 
 import time
@@ -101,7 +101,7 @@ class DefaultSearch:
             is_whole = search.graph is problem.nodes
             components = problem.components if is_whole else Components.of(search.graph)
             if are_small(components):
-                attempted, are_easy = best_attempts(search.graph, components, rng)
+                attempted, are_easy = best_attempts(search.graph, components, rng, self._deadline)
                 if are_easy:
                     search.best = ScoredClustering.of(search.graph, attempted)
                     return

@@ -15,14 +15,14 @@ from solvers.model.components import Components
 from solvers.model.weighted import WeightedGraph
 from solvers.runtime.arrays import Ints, Words
 from solvers.runtime.bits import lowest_bit
+from solvers.runtime.deadline import Deadline
 from solvers.runtime.kernel import lean_kernel
 from solvers.runtime.randomness import new_stream, shuffle, uniform
 from solvers.search.parameters import (
     ATTEMPT_COOLING,
     ATTEMPT_HEAT,
     ATTEMPT_SWEEPS,
-    FEWEST_HITS,
-    HITS_PER_MISS,
+    LEAD_OF_HITS,
     MOST_ATTEMPTS,
     MOST_SMALL_PAIRS,
 )
@@ -35,18 +35,22 @@ _NEVER = 12  # A move that loses this many temperatures is not worth a draw.
 class _Table(NamedTuple):
     """One component as a matrix, and the clustering of an attempt."""
 
+    capacity: int
     pairs: Ints  # the gain of joining two nodes, or 0 if they cannot link
+    gains: Ints  # gains[c, v] is the weight between the node v and the cluster c
     apart: Ints  # for each node, the set that it cannot link to
     weights: Ints  # each node's load, or 0 without a size limit
-    capacity: int
-    order: Ints  # of the visits; it holds the component's nodes, numbered from 0
+    order: Ints  # in which the nodes are visited
     labels: Ints
-    gains: Ints  # gains[c, v] is the weight between the node v and the cluster c
     members: Ints  # the set of each cluster
     loads: Ints  # of each cluster
-    used: Ints  # one entry: the set of the clusters that have members
+    used: Ints  # in entry 0, the set of the clusters that have members
     ties: Ints  # for each node, its weight to the part that is being tried
     pulls: Ints  # for each cluster, likewise
+
+    @classmethod
+    def empty(cls, n: int, capacity: int) -> "_Table":
+        return cls(capacity, *np.zeros((2, n, n), np.int64), *np.zeros((9, n), np.int64))
 
 
 def are_small(components: Components) -> bool:
@@ -57,63 +61,45 @@ def are_small(components: Components) -> bool:
 
 
 def best_attempts(
-    graph: WeightedGraph, components: Components, rng: Generator
+    graph: WeightedGraph, components: Components, rng: Generator, deadline: Deadline
 ) -> tuple[Ints, bool]:
-    """Return labels that hold the best attempt on each component, and whether all were easy."""
-    labels = np.arange(graph.n, dtype=np.int32)
-    matrices, rows = (
-        np.zeros((2, MOST_NODES, MOST_NODES), np.int64),
-        np.zeros((9, MOST_NODES), np.int64),
-    )
-    return labels, _search(graph, components, labels, matrices, rows, new_stream(rng))
+    """Return labels that hold the best attempt on each component, and whether all were easy.
+
+    It stops after the first that is not, or at the deadline. The nodes of the rest stay alone.
+    """
+    labels, stream = np.arange(graph.n, dtype=np.int32), new_stream(rng)
+    for component in np.flatnonzero(components.positive).tolist():
+        table = _Table.empty(len(components.members.row(component)), graph.capacity)
+        if deadline.passed or not _search(graph, components, component, table, labels, stream):
+            return labels, False
+    return labels, True
 
 
 @lean_kernel
 def _search(
     graph: WeightedGraph,
     components: Components,
+    component: int,
+    table: _Table,
     found: Ints,
-    matrices: Ints,
-    rows: Ints,
     stream: Words,
 ) -> bool:
-    """Do the work of `best_attempts`. The labels go to `found`, and the other arrays are scratch."""
-    starts, are_easy = components.members.starts, True
-    for component in range(len(starts) - 1):
-        nodes = components.members.items[starts[component] : starts[component + 1]]
-        if len(nodes) == 1:
-            continue
-        order, capacity = rows[0][: len(nodes)], graph.capacity
-        table = _Table(
-            matrices[0],
-            rows[1],
-            rows[2],
-            capacity,
-            order,
-            rows[3],
-            matrices[1],
-            rows[4],
-            rows[5],
-            rows[6],
-            rows[7],
-            rows[8],
-        )
-        _fill(graph, components.labels, nodes, table)
-        best, hits, attempts, heat = -1, 0, 0, 0.0
-        while (
-            hits < FEWEST_HITS + HITS_PER_MISS * (attempts - hits)
-            and best < components.positive[component]
-        ):
-            if attempts == MOST_ATTEMPTS:
-                are_easy = False
-                break
-            gain = _attempt(table, heat, ATTEMPT_SWEEPS * attempts, stream)
-            if gain > best:
-                best, hits = gain, 0
-                for place, node in enumerate(nodes):
-                    found[node] = nodes[lowest_bit(table.members[table.labels[place]])]
-            hits, attempts, heat = hits + (gain == best), attempts + 1, _drawn_heat(table, stream)
-    return are_easy
+    """Write the component's best attempt to the labels `found`, and return whether it is easy."""
+    starts = components.members.starts
+    nodes = components.members.items[starts[component] : starts[component + 1]]
+    _fill(graph, components.labels, nodes, table)
+    best, hits, heat = -1, 0, 0.0
+    for earlier in range(MOST_ATTEMPTS):
+        gain = _attempt(table, heat, ATTEMPT_SWEEPS * earlier, stream)
+        if gain > best:
+            best, hits = gain, 0
+            for place, node in enumerate(nodes):
+                found[node] = nodes[lowest_bit(table.members[table.labels[place]])]
+        hits += gain == best
+        if hits - (earlier + 1 - hits) >= LEAD_OF_HITS or best == components.positive[component]:
+            return True
+        heat = _drawn_heat(table, stream)
+    return False
 
 
 @lean_kernel
@@ -122,7 +108,7 @@ def _fill(graph: WeightedGraph, component_of: Ints, nodes: Ints, table: _Table) 
     pairs = table.pairs
     fill_pairs(graph, component_of, nodes, pairs)
     for place, node in enumerate(nodes):
-        table.order[place], table.apart[place], pairs[place, place] = place, 0, 0
+        table.order[place] = place
         table.weights[place] = graph.loads[node] if graph.capacity else 0
         for earlier in range(place):
             if pairs[place, earlier] == FORBIDDEN:
@@ -203,11 +189,8 @@ def _move_parts(table: _Table) -> bool:
             table.ties[other] = table.pulls[other] = 0
         while node >= 0:
             cut += table.gains[home, node] - 2 * table.ties[node]
-            part, apart, load = (
-                part | 1 << node,
-                apart | table.apart[node],
-                load + table.weights[node],
-            )
+            part, apart = part | 1 << node, apart | table.apart[node]
+            load += table.weights[node]
             if -cut > best:
                 best, chosen, target = -cut, part, lowest_bit(~table.used[0])
             others = table.used[0] & ~(1 << home)

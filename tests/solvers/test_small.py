@@ -9,14 +9,15 @@ from hypothesis import strategies as st
 from clusterlp import Graph, cluster
 from solvers.model.graph import with_max_size
 from solvers.model.problem import Problem
+from solvers.runtime.deadline import Deadline
 from solvers.search.schedule import Scheduler
 from solvers.search.small import MOST_NODES, best_attempts
 from tests.cases import cases, partitions
 
 
 def attempted(graph):
-    problem = Problem(graph)
-    labels, are_easy = best_attempts(problem.nodes, problem.components, np.random.default_rng(0))
+    problem, rng = Problem(graph), np.random.default_rng(0)
+    labels, are_easy = best_attempts(problem.nodes, problem.components, rng, Deadline())
     return problem.clustering(labels), are_easy
 
 
