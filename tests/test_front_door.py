@@ -88,7 +88,7 @@ def test_check_refuses_what_is_no_clustering(labels, cause):
         check(PATH, labels)
 
 
-def test_a_bound_past_its_certificate_is_not_called_proven(cli, monkeypatch):
+def test_a_bound_past_its_certificate_is_not_called_proven(cli, monkeypatch, without_shortcuts):
     monkeypatch.setattr("solvers.bounds.packings.branching._MOST_KEPT_MEMBERS", 0)
     monkeypatch.setattr("solvers.bounds.dense.pricing.MOST_NODES", 0)
     lines = nx.convert_node_labels_to_integers(nx.line_graph(nx.complete_graph(6)))

@@ -161,8 +161,8 @@ def test_the_weighted_families_pass(cli, family):
         ),
         ("search.tiny:TinyOptima.of", "sizes == 1", "sizes >= 1", "lower bound ≤ OPT"),
         (
-            "methods.auto:_proven",
-            "prover.run(work)",
+            "methods.auto:certified_auto",
+            "prover.run(_work_to_certify(graph, context))",
             "prover.run(1)",
             "the proof reaches the optimum",
         ),
