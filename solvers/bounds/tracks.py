@@ -35,7 +35,7 @@ _WORK_PER_SEARCHED_LINK = 5
 _SMALL = 1_000  # Merges are tried first on a component of fewer nodes.
 # An LP on pairs with more entries does not fit the CPU cache, so its work counts double.
 _CACHED_ENTRIES, _OUT_OF_CACHE = 1_000_000, 2
-# In multiples of a step's work. A core packs the same stars, where they count most.
+# In multiples of a step's work, while prices lead. Their core packs the same stars, where they count.
 _PAUSE_BESIDE_A_CORE = 30
 # HiGHS's integer solver gives no certificate, so branching goes first where it has a chance.
 _PAUSE_FOR_A_CERTIFICATE, _TOO_LARGE_TO_BRANCH = 4e10, 1_000
@@ -84,8 +84,10 @@ def by_packings(subproblem: Subproblem) -> Iterator[TrackReport]:
         merged.report(search.tree_gain, search.tree)
         merged.report(search.most_gain)
         slowdown = _OUT_OF_CACHE if lp.size > _CACHED_ENTRIES else 1
-        pause = _PAUSE_BESIDE_A_CORE * work if subproblem.has_core else 0
-        yield TrackReport(slowdown * work, merged.inner_gain + search.most_gain, pause)
+        bound = merged.inner_gain + search.most_gain
+        is_behind = bound > subproblem.ledger.most_gain[subproblem.component]
+        pause = _PAUSE_BESIDE_A_CORE * work if subproblem.has_core and is_behind else 0
+        yield TrackReport(slowdown * work, bound, pause)
 
 
 def by_flows(subproblem: Subproblem) -> Iterator[TrackReport]:
