@@ -73,7 +73,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"{certified[_LATER]:.1f} s. A call on the karate club takes {karate['ms']:.1f} ms",
         "A run is a whole process: first with an empty kernel cache, then the least of three. Its CPU "
         "time includes the processes that compile ahead. The earlier release is the checkout in "
-        "`--data`. The six records and the Florentine families "
+        "`--data`, and runs without `--adaptive`. "
+        "The six records and the Florentine families "
         "are the README's examples, which enumeration solves; the planted graph of 100 vertices needs "
         "the search and a proof by prices. A call of `cluster` starts from a list of pairs or "
         f"a graph, and ends with `clusters`. Its time is the median of {_CALLS} seeds, in turns with "
@@ -97,7 +98,8 @@ def _row(case: str, earlier: Path | None, *arguments: str | Path) -> Row:
     if earlier:
         with TemporaryDirectory() as cache:
             python_seconds(earlier, cache, "-m", "compileall", "-q", ".")
-            row[_EARLIER] = cpu / python_seconds(earlier, cache, *arguments)[1]
+            known = (each for each in arguments if each != "--adaptive")  # It is a later option.
+            row[_EARLIER] = cpu / python_seconds(earlier, cache, *known)[1]
     return row
 
 
