@@ -41,7 +41,7 @@ def inner_clusters(links: Rows, labels: Ints) -> Ints:
 
 @lean_kernel
 def _spread(links: Rows, values: np.ndarray, unfilled: Ints, spread: np.ndarray) -> None:
-    """`unfilled` holds each list's next slot. Its earlier neighbours fill it up to its own edges."""
+    """Write each edge's value to both of its links. `unfilled` holds each list's next free slot."""
     edge = 0
     for tail in range(len(unfilled) - 1):
         for slot in range(unfilled[tail], links.starts[tail + 1]):

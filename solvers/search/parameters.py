@@ -87,9 +87,8 @@ ENUMERATION_WORK_PER_CALL = 30_000_000  # between looks at the clock
 
 # small.py
 MOST_SMALL_PAIRS = 2**16  # the squares of the components' sizes, added up
-LEAD_OF_HITS = (
-    10  # A component is easy once this many more attempts reach its best gain than miss it.
-)
+# A component is easy once this many more attempts reach its best gain than miss it.
+LEAD_OF_HITS = 10
 MOST_ATTEMPTS, ATTEMPT_SWEEPS = 30, 2  # Each attempt has this many sweeps more than the last.
 ATTEMPT_HEAT, ATTEMPT_COOLING = (0.15, 0.5), 0.4  # It starts in this range, and ends at this share.
 

@@ -15,7 +15,7 @@ from clusterlp.checking.costs import Array
 
 MOST_NODES = 16  # that a certificate may ask for
 _CELLS = 2**20  # of one batch: its subsets times its components
-_CACHED_CELLS = 2**16
+_CACHED_CELLS = 2**16  # An array this large fits into the CPU cache.
 _APART = np.iinfo(np.int64).min  # marks a pair that cannot link
 
 
@@ -77,9 +77,8 @@ def _best_splits(first: Array, second: Array) -> Array:
     # The last node is in neither part, in the first, or in the second.
     (first_out, first_in), (second_out, second_in) = np.split(first, 2), np.split(second, 2)
     firsts, seconds = (first_out, first_in, first_out), (second_out, second_out, second_in)
-    if (
-        3 ** (len(first).bit_length() - 1) * first.shape[1] <= _CACHED_CELLS
-    ):  # One call does all three.
+    splits = 3 ** (len(first).bit_length() - 1) * first.shape[1]
+    if splits <= _CACHED_CELLS:  # One call does all three.
         cases = np.hsplit(_best_splits(np.hstack(firsts), np.hstack(seconds)), 3)
     else:
         cases = list(map(_best_splits, firsts, seconds))
