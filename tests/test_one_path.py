@@ -5,6 +5,7 @@ import json
 import pickle
 import sys
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import dask.dataframe as dd
@@ -60,12 +61,13 @@ def test_a_keyword_that_does_not_belong_is_refused(call, keyword):
 def test_the_command_line_and_python_give_the_same_result(cli):
     pd.DataFrame(family("line-complete", 28, k=8).edges).to_csv("g.csv", index=False, header=False)
     outcomes = set()
-    for rule in "paper", "gss":
-        summary = json.loads(cli(f"solve g.csv --method mwu --rounding {rule} --json -o -")[1])
-        result = cluster(read_graph("g.csv"), "mwu", rounding=rule)
+    for rule, seed in product(("paper", "gss"), range(3)):
+        flags = f"--method mwu --rounding {rule} --seed {seed}"
+        summary = json.loads(cli(f"solve g.csv {flags} --json -o -")[1])
+        result = cluster(read_graph("g.csv"), "mwu", rounding=rule, seed=seed)
         assert summary["clusters"] == result.clusters
         outcomes.add(str(result.clusters))
-    assert len(outcomes) == 2
+    assert len(outcomes) > 3  # so the rule matters, and not only the seed
 
 
 def test_unexplained_scores_are_refused_in_a_file_and_warned_of_in_a_frame(tmp_path):

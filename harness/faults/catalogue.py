@@ -123,7 +123,12 @@ FAULTS = {
         ),
     ],
     "searches and families": [
-        Fault("no root is drawn", "paper.mwu.family:QueueFinder._offer", "< chances", "< 0"),
+        Fault(
+            "no root is drawn",
+            "paper.mwu.roots:RootSampler.drawn",
+            "self._sizes, effort",
+            "self._sizes, 1e-99",
+        ),
         Fault(
             "no lone vertex may join a root",
             "paper.mwu.family:QueueFinder.__init__",

@@ -18,6 +18,7 @@ from solvers.runtime.loops import row_ahead, slots
 
 BAND_WORK, BAND_LAYERS = 2**18, 8  # the least work and the fewest layers of a full band
 VERTEX_WORK = 8  # what visiting a vertex costs, in links
+_MOST_JOBS = 64
 _WORK_PER_CALL = 2**19  # between looks at the clock
 
 
@@ -29,6 +30,11 @@ def work_of(links: Rows) -> int:
 def is_large(links: Rows) -> bool:
     """Return whether the graph could fill enough bands for two threads."""
     return work_of(links) >= 4 * BAND_WORK
+
+
+def job_count(links: Rows) -> int:
+    """Return the number of jobs into which to cut a pass whose vertices do not affect each other."""
+    return min(work_of(links) // BAND_WORK + 1, _MOST_JOBS)
 
 
 class Layers(NamedTuple):

@@ -4,20 +4,31 @@ Label propagation (Raghavan, Albert and Kumara, 2007) gives *tags*, and sorting 
 cluster mates side by side. A degeneracy order leaves each vertex few later neighbours.
 """
 
+from functools import partial
+
 import numpy as np
 
+from solvers.model.layers import job_count
 from solvers.runtime.arrays import Ints, Rows
 from solvers.runtime.kernel import kernel
+from solvers.runtime.threads import spread
 
 VOTES = 4  # rounds of label propagation
 
 
 def local_tags(lists: Rows) -> Ints:
     """Return each vertex's tag after VOTES rounds. The members of a cluster tend to share one."""
-    vertices = tags = np.arange(lists.height, dtype=np.int32)
+    tags = np.arange(lists.height, dtype=np.int32)
+    parts = np.array_split(tags, job_count(lists))
     for _ in range(VOTES):
-        tags = most_common_tags(vertices, lists, tags)
+        tags = np.concatenate(spread(partial(_voted, lists, tags), parts))
     return tags
+
+
+def _voted(lists: Rows, tags: Ints, vertices: Ints) -> Ints:
+    """Return the next tags of consecutive vertices."""
+    first = vertices[0] if len(vertices) else 0
+    return most_common_tags(vertices, Rows(lists.starts[first:], lists.items), tags)
 
 
 @kernel

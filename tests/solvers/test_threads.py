@@ -27,8 +27,7 @@ NARROW, WIDE = family("geometric", 6000, radius=0.022), family("power-law", 3000
 def _all_is_large(monkeypatch):
     monkeypatch.setattr(layers, "BAND_WORK", 2**12)
     monkeypatch.setattr(layers, "_WORK_PER_CALL", 2**12)
-    monkeypatch.setattr(finder, "_LINKS_PER_JOB", 2**12)
-    monkeypatch.setattr(finder, "_SETS_FOR_STAGES", 100)
+    monkeypatch.setattr(finder, "_WORK_PER_JOB", 2**8)
 
 
 def signed(graph):

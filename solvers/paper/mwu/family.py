@@ -10,30 +10,32 @@ the round's *family*. A queued set that has lost nodes is *refreshed* by a new s
 its set greedily or, for a random share of the roots and wherever lists are unread, works in chunks.
 
 A large graph may come in *bands*, which are runs of breadth-first layers, each with its own queue.
-Under the sublinear method only a sample of the neighbour lists was read, and there is one band.
-`lp.guides` is then the number of vertices that a sampled one stands for: 1 if its list was sure to be
-read.
+Under the sublinear method only a sample of the neighbour lists was read, and there is one band. On
+all but small graphs the searches fade once a band's families have settled on known sets.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
+from typing import Any, cast
 
 import numpy as np
 from numpy.random import Generator
 
 from solvers.paper.mwu.covering import CoveringLP, prices_at
-from solvers.paper.mwu.parameters import Parameters
-from solvers.paper.mwu.queue import EMPTY, Queue, Refreshing, drain
+from solvers.paper.mwu.parameters import Parameters, SearchEffort
+from solvers.paper.mwu.pool import Pool, aged, chosen_sets, extended, score
+from solvers.paper.mwu.queue import Refreshing, drain
+from solvers.paper.mwu.roots import RootSampler
 from solvers.paper.mwu.search import Workspace
-from solvers.paper.mwu.sets import Family, RecentSets
-from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
+from solvers.paper.mwu.sets import Family
+from solvers.runtime.arrays import Floats, Ints, Rows, Words
 from solvers.runtime.randomness import new_stream
 from solvers.runtime.threads import spread
 
-_LINKS_PER_JOB = 2**17  # The roots are split into one job for each so many links of the graph.
-_MOST_JOBS = 64
-_STAGES, _SETS_FOR_STAGES = 4, 20_000  # A lone band with more sets chooses in this many stages.
-_NO_ROOTS = np.empty(0, np.int64)
+# The searches of a lone band are cut into jobs that read this many list entries.
+_WORK_PER_JOB, _FEWEST_JOBS, _MOST_JOBS = 2**16, 4, 64
+_NO_ROOTS = np.empty((0, 2), np.int64)
 
 
 @dataclass
@@ -42,9 +44,11 @@ class _Band:
 
     nodes: Ints
     links: int
-    recent: RecentSets
     rng: Generator
-    queue: Queue = EMPTY
+    pool: Pool = field(default_factory=Pool.empty)
+    novelty: float = 0  # the share of its last family that lay in new sets
+    effort: SearchEffort = field(init=False)  # in this round
+    budget: int = field(init=False)  # the list entries that it may still refresh in this round
 
 
 class QueueFinder:
@@ -60,120 +64,106 @@ class QueueFinder:
     ) -> None:
         self._lp, self._params, self._idle = lp, params, list[Workspace]()
         n, link_counts = len(lp.sizes), lp.links.sizes
-        bands = np.zeros(n, np.int32) if bands is None else bands
+        self._band_of = np.zeros(n, np.int32) if bands is None else bands
         self._bands = [
-            _Band(nodes, int(link_counts[nodes].sum()), RecentSets(), rng.spawn(1)[0])
-            for nodes in Rows.from_labels(bands, 1).each()
+            _Band(nodes, int(link_counts[nodes].sum()), rng.spawn(1)[0])
+            for nodes in Rows.from_labels(self._band_of, 1).each()
         ]
-        self._rng, self._by_sampling = rng, needs_sampling(lp)
-        self._by_chunks = self._by_sampling
-        self._root_chances = root_chances(lp, params)
+        self._rng, self._roots, self._rounds = rng, RootSampler(lp, params), 0
+        self._by_chunks = self._roots.by_sampling
         self.refreshes = np.zeros(n, np.int8)  # each root's refreshes in the last round
-        self._refreshing = Refreshing(
-            params.similarity,
-            params.refresh_share,
-            counts=self.refreshes,
-            limits=np.zeros(n, np.int32),  # `drain` marks here the roots whose refresh it defers
-            is_deferred=False,
-            bands=bands,
-        )
 
     def __call__(self, weights: Floats) -> Family:
         self._weights, self._prices = weights, prices_at(self._lp.cross, weights)
+        params = self._params
+        for band in self._bands:
+            band.effort = params.effort(self._rounds, len(self._lp.links.items), band.novelty)
+            band.budget = max(params.least_work, params.refresh_work * band.links)
+        self._rounds += 1
         self.refreshes[:], even, odd = 0, self._bands[::2], self._bands[1::2]
-        if share := self._params.chunk_share:
-            self._by_chunks = self._by_sampling | (self._rng.random(len(weights)) < share)
-        spread(self._offer, self._bands)
-        if odd:
-            # The even bands take their better half first, so that neither side wins all borders.
-            spread(partial(self._choose, self._floors(2)[0]), even)
-        elif len(even[0].queue.slacks) > _SETS_FOR_STAGES:
-            self._choose_in_stages(even[0])
+        if share := params.chunk_share:
+            self._by_chunks = self._roots.by_sampling | (self._rng.random(len(weights)) < share)
+        if not odd:
+            return self._in_one_band(even[0])
+        spread(lambda band: self._offer(band, self._drawn(band)), self._bands)
+        # The even bands take their better half first, so that neither side wins all borders.
+        spread(partial(self._choose, self._median_slack()), even)
         return Family.stack(
             *spread(self._choose_the_rest, odd), *spread(self._choose_the_rest, even)
         )
 
-    def _offer(self, band: _Band) -> None:
-        """Fill the band's queue with its recent sets, and with those found from newly drawn roots."""
-        params, chances = self._params, self._root_chances[band.nodes]
-        if self._by_sampling.any():  # The sample is fixed, so known sets are seldom improved.
-            known = band.recent.family.sets.items  # A sampled graph is one band.
-            chances[known[self._by_sampling[known]]] *= params.known_root_share
-        budget = max(params.least_work, params.refresh_work * band.links)
-        band.queue = Queue.of(band.recent.family, self._weights, self._prices, budget)
-        self._search(band, band.nodes[band.rng.random(len(chances)) < chances].astype(np.int64))
+    def _in_one_band(self, band: _Band) -> Family:
+        """Return the family of a graph that cannot be cut into bands.
 
-    def _search(self, band: _Band, roots: Ints) -> None:
-        """Add the sets found from these roots to the band's queue.
-
-        Under an infinite floor nothing is chosen, so the searches only read the prices, and can run
-        on several threads.
+        Many searches run beside the queue, on their own prices, and their sets wait for the next round.
         """
-        count = min(band.links // _LINKS_PER_JOB + 1, _MOST_JOBS) if len(self._bands) == 1 else 1
-        jobs = [(part, new_stream(band.rng)) for part in np.array_split(roots, count)]
-        found = spread(lambda job: self._drain(EMPTY, np.inf, *job), jobs)
-        band.queue = band.queue.extended(found)
+        roots = self._drawn(band)
+        count = min(self._roots.work(roots) // _WORK_PER_JOB + 1, _MOST_JOBS)
 
-    def _choose(self, floor: float, band: _Band, is_deferred: bool = False) -> None:
-        """Choose among the band's sets whose slack is above `floor`."""
-        band.queue = self._drain(band.queue, floor, _NO_ROOTS, new_stream(band.rng), is_deferred)
+        def family_with(offered: Ints) -> Family:
+            self._offer(band, offered)
+            return self._choose_the_rest(band)
 
-    def _choose_in_stages(self, band: _Band) -> None:
-        """Choose in a large graph that is one band. After each stage, refreshes run on all threads."""
-        for floor in self._floors(_STAGES):
-            self._choose(floor, band, is_deferred=True)
-            self._search(band, np.flatnonzero(self._refreshing.limits))
+        if count < _FEWEST_JOBS:
+            return family_with(roots)
+        prices = self._prices.copy()
+        jobs: list[Callable[[], Any]] = [
+            partial(self._drain, band, Pool.empty(), prices, np.inf, part, new_stream(band.rng))
+            for part in np.array_split(roots, count)
+        ]
+        jobs.insert(0, partial(family_with, _NO_ROOTS))
+        family, *outcomes = spread(lambda job: job(), jobs)
+        for found, _ in outcomes:
+            band.pool = extended(band.pool, found)
+        return cast(Family, family)
 
-    def _floors(self, count: int) -> list[float]:
-        """Return `count` slacks, falling to 0, that cut the sets of positive slack into about equal
-        shares.
-        """
-        slacks = np.concatenate([[0], *(band.queue.slacks[::16] for band in self._bands)])
-        slacks = np.sort(slacks)[np.count_nonzero(slacks <= 0) - 1 :]
-        return [float(slacks[len(slacks) * stage // count]) for stage in reversed(range(count))]
+    def _drawn(self, band: _Band) -> Ints:
+        effort = band.effort.roots
+        return self._roots.drawn(band.nodes, band.pool, effort, band.rng) if effort else _NO_ROOTS
+
+    def _offer(self, band: _Band, roots: Ints) -> None:
+        """Score the band's recent sets, and add those found from these roots."""
+        score(band.pool, self._weights, self._prices)
+        if len(roots):  # Under an infinite floor nothing is chosen, so the prices stay as they are.
+            self._choose(np.inf, band, roots)
+
+    def _choose(self, floor: float, band: _Band, roots: Ints = _NO_ROOTS) -> None:
+        """Search from any roots, and choose among the band's sets whose slack is above `floor`."""
+        band.pool, band.budget = self._drain(
+            band, band.pool, self._prices, floor, roots, new_stream(band.rng)
+        )
+
+    def _median_slack(self) -> float:
+        """Return about the median of the positive slacks, or 0 if there are none."""
+        samples = [band.pool.slacks[: band.pool.height : 16] for band in self._bands]
+        slacks = np.concatenate(samples)
+        slacks = np.sort(slacks[slacks > 0])
+        return float(slacks[len(slacks) // 2]) if len(slacks) else 0.0
 
     def _choose_the_rest(self, band: _Band) -> Family:
-        """Empty the band's queue, and remember and return all the sets that it chose."""
+        """Choose until no set of the band waits, and remember and return all that it chose."""
         self._choose(0.0, band)
-        family = band.queue.chosen
-        band.recent = band.recent.after(family, self._params.memory)
+        family, band.novelty = chosen_sets(band.pool)
+        band.pool = aged(band.pool, self._params.queue_memory)
+        if band.effort.roots:
+            self._roots.remember(family.sets)
         return family
 
     def _drain(
-        self, queue: Queue, floor: float, roots: Ints, stream: Words, is_deferred: bool = False
-    ) -> Queue:
+        self, band: _Band, pool: Pool, prices: Floats, floor: float, roots: Ints, stream: Words
+    ) -> tuple[Pool, int]:
         """Call `drain` with a workspace that no other thread is using."""
         try:
             work = self._idle.pop()
         except IndexError:
             work = Workspace.for_lp(self._lp)
-        refreshing = self._refreshing._replace(is_deferred=is_deferred)
-        lp, weights, prices = self._lp, self._weights, self._prices
-        queue = drain(
-            lp, weights, prices, queue, floor, roots, self._by_chunks, refreshing, work, stream
+        _, share, chance = band.effort
+        refreshing = Refreshing(
+            self._params.similarity, share, chance, band.budget, self.refreshes, self._band_of
+        )
+        lp, weights = self._lp, self._weights
+        outcome = drain(
+            lp, weights, prices, pool, floor, roots, self._by_chunks, refreshing, work, stream
         )
         self._idle.append(work)
-        return queue
-
-
-def needs_sampling(lp: CoveringLP) -> Bools:
-    """Return which nodes have too many unread neighbour lists around them for an exact search."""
-    is_read = lp.guides == 1
-    if is_read.all():
-        return ~is_read
-    unread_links = lp.links.sums(~is_read[lp.links.items])
-    return ((lp.sizes == 1) & ~is_read) | (4 * unread_links > lp.links.sizes)
-
-
-def root_chances(lp: CoveringLP, params: Parameters) -> Floats:
-    """Return each node's probability of being a root in a round.
-
-    It is in proportion to 1/d(v) for each vertex, so that each large cluster expects as many roots.
-    """
-    chances = np.where(lp.sizes > 1, lp.sizes, lp.guides) / lp.degrees * (lp.links.sizes > 0)
-    if not chances.any():
-        return chances
-    affordable = params.least_work / len(lp.links.items)
-    return chances * max(
-        params.root_rate, min(params.least_roots / float(chances.sum()), affordable)
-    )
+        return outcome

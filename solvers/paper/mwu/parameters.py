@@ -11,8 +11,19 @@ optimum, and gamma the paper's error parameter.
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
 
 MIN_EPSILON = 0.001
+
+
+class SearchEffort(NamedTuple):
+    """How much a round of the queue searches."""
+
+    roots: float  # a factor on each node's chance of being a root
+    share: float  # a small set that lost more of its weight is searched for again ...
+    chance: float  # ... with this probability
 
 
 @dataclass(frozen=True)
@@ -27,13 +38,22 @@ class Parameters:
     known_root_share: float  # scales the root rate inside a recent set that came from samples
     family_mass: float  # the share of the weight that R is steered to cover
     chunk_share: float  # the share of the roots that search in chunks although they need not
+    refresh_share: float  # a small queued cluster that lost more is searched for again
     first_step: float = 0.08
     root_rate: float = 0.5  # a vertex becomes a root with probability root_rate / d(v) ...
     least_roots: int = 16  # ... raised until a round expects this many
-    refresh_share: float = 0.06  # a queued cluster that lost more is searched for again
+    local_root_rate: float = 0.65  # ... or this / (the size of its last set)^1.5, if that is more
+    refresh_chance: float = 0.33  # that a cluster which lost too much is searched for again
+    searching: tuple[float, float] = (
+        0.35,
+        0.6,
+    )  # Between these shares of the rounds, searches fade.
+    unsettled: tuple[float, float] = (0.2, 0.5)  # Between these novelties, they come back in full.
     refresh_work: int = 4  # list entries that a round may refresh, for each link of the graph
     least_work: int = 400_000  # list entries that a round may always spend
-    memory: int = 8  # rounds for which a used cluster is offered again
+    small_links: int = 50_000  # A graph with no more links searches in full in every round.
+    queue_memory: int = 16  # rounds for which a small used cluster is offered again ...
+    memory: int = 8  # ... and any in `mpc`
     slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
     roundings: int = 8  # clusterings drawn from the LP solution, of which the best is kept
 
@@ -58,6 +78,7 @@ class Parameters:
             family_mass=0.75 * thinning,
             # Greedy growth is quicker, but misses the faintest clusters in a dense background.
             chunk_share=1 - thinning,
+            refresh_share=min(0.7, 7 * epsilon),
         )
 
     @property
@@ -86,6 +107,19 @@ class Parameters:
     def estimate_size(self, n: int) -> int:
         """Return the number of queries with which the sublinear method estimates its result's cost."""
         return min(n * self.sample_size(n) // 4, 2**18)
+
+    def effort(self, round_number: int, links: int, novelty: float) -> SearchEffort:
+        """Return how much a round searches on a graph with this many links.
+
+        The early rounds find the sets, and the late ones balance their weights. Searches go on where
+        the families do not settle: `novelty` is the share of the last one that lay in new sets.
+        """
+        planned = np.interp(round_number / self.rounds, self.searching, (1, 0))
+        effort = float(max(planned, np.interp(novelty, self.unsettled, (0, 1))))
+        least = min(1.0, max(0.0, 2 - links / self.small_links))
+        chance = min(1.0, max(self.refresh_chance, self.least_work / max(links, 1)))
+        share = self.refresh_share if effort or least else 0.0
+        return SearchEffort(max(effort, least), share, max(chance * effort, least))
 
     def step(self, round_number: int) -> float:
         """Return a round's step size. It falls geometrically over 60% of the rounds, then stays."""

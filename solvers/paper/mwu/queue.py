@@ -7,67 +7,47 @@ yet. Otherwise it is *refreshed*: what is left of it is scored again or, if it l
 search starts from its first free node. The node that a search starts from is the set's *root*.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.paper.mwu.chunks import generate_cluster
 from solvers.paper.mwu.covering import CoveringLP, gain_of
+from solvers.paper.mwu.pool import CHOSEN, DROPPED, Pool, enlarged, largeness, slack_of
 from solvers.paper.mwu.search import Workspace, grow_cluster
-from solvers.paper.mwu.sets import Family
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.runtime.bits import prefetch
 from solvers.runtime.heap import pop, push
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
-from solvers.runtime.loops import (
-    PREFETCH_ABOVE,
-    appended,
-    fetch_entries,
-    row_ahead,
-    slots,
-    with_room,
-)
+from solvers.runtime.loops import PREFETCH_ABOVE, row_ahead, slots
+from solvers.runtime.randomness import uniform
 
-_DROPPED, _CHOSEN = 0.0, -np.inf  # the slacks that mark a set as no longer waiting
-# The entries of `state`: sets stored, sets in the heap, roots searched from, and budget left.
-_TOTAL, _HEIGHT, _SEARCHED, _BUDGET = range(4)
-_PATIENCE = 8  # Past twice the old size plus this, a refresh only adds members that pay.
+PATIENCE = 1  # Past the old size plus this, a refresh only adds members that pay.
+_LEAST_SHARE = 0.06  # A set that lost no more of its weight is never searched for again.
+_RANKS = 2**12  # The queue tells this many slacks apart, and small ones most finely.
+# The entries of `_Queue.state`: sets stored, sets in the heap, sets taken from the order, roots
+# searched from, and budget left.
+_TOTAL, _HEIGHT, _TAKEN, _SEARCHED, _BUDGET = range(5)
 
 
-class Queue(NamedTuple):
-    """Every set that was offered or found in a round. Those of positive slack are still waiting."""
+class _Queue(NamedTuple):
+    """The sets that wait. Older ones win ties, so that the pool gets no second copy of a set."""
 
-    offers: Family
-    slacks: Floats  # 1 - cover(S) / w(S)
-    budget: int  # the list entries that it may still refresh
-
-    @classmethod
-    def of(cls, offers: Family, weights: Floats, prices: Floats, budget: int) -> "Queue":
-        """Return a queue of these sets, with their slacks at the given weights and prices."""
-        return cls(offers, _slacks(offers, weights, prices), budget)
-
-    def extended(self, others: list["Queue"]) -> "Queue":
-        """Return this queue with the others' sets appended. It keeps its own budget."""
-        offers, slacks, _ = zip(self, *others, strict=True)
-        return Queue(Family.stack(*offers), np.concatenate(slacks), self.budget)
-
-    @property
-    def chosen(self) -> Family:
-        """The sets that have been chosen so far."""
-        return self.offers.take(np.flatnonzero(self.slacks == _CHOSEN))
-
-
-EMPTY = Queue(Family.empty(), np.empty(0), 0)
+    order: Ints  # those that the pool held at the start, the highest rank first
+    heap: Floats  # those that were added since, by rank
+    floor: float  # a set waits if its slack is above this
+    state: Ints
 
 
 class Refreshing(NamedTuple):
     """The settings and the state of a round's refreshes. Arrays have an entry for each node."""
 
     similarity: float  # the least ratio between the degrees of a root and a member
-    share: float  # a set that lost more of its weight is searched for again
+    share: float  # a small set that lost more of its weight is searched for again ...
+    chance: float  # ... with this probability; a large one sooner, and more likely
+    budget: int  # the list entries that may still be refreshed
     counts: Ints  # the refreshes from this root in this round
-    limits: Ints  # if a search from this root is due, the most members that it should try; else 0
-    is_deferred: bool  # whether the searches are left to the caller
     bands: Ints  # the node's band, a part of the graph; a refresh stays in its old root's band
 
 
@@ -76,46 +56,56 @@ def drain(
     lp: CoveringLP,
     weights: Floats,
     prices: Floats,
-    queue: Queue,
+    pool: Pool,
     floor: float,
     roots: Ints,
     by_chunks: Bools,
     refreshing: Refreshing,
     work: Workspace,
     stream: Words,
-) -> Queue:
-    """Search from the roots, choose among the sets of slack above `floor`, and return the new queue.
+) -> tuple[Pool, int]:
+    """Search from the roots, and choose among the sets of slack above `floor`.
 
-    The prices of a chosen set's nodes become infinite, which marks them as taken. `by_chunks`
-    marks the roots that search by `generate_cluster`; the others grow their sets greedily.
+    Each row of `roots` holds a node, and the most members that its search tries unless more pay.
+    Returns the pool with the new sets, and the budget that is left. The prices of a chosen set's
+    nodes become infinite, which marks them as taken. `by_chunks` marks the roots that search by
+    `generate_cluster`; the others grow their sets greedily.
     """
-    ((starts, items), gains), slacks, budget = queue
-    heap, state = np.empty((len(gains) + len(roots) + 2, 2)), np.zeros(4, np.int64)
-    state[_TOTAL], state[_BUDGET] = len(gains), budget
-    for index in range(len(gains)):
-        state[_HEIGHT] = push(heap, state[_HEIGHT], slacks[index] - floor, index)
-    while state[_HEIGHT] or state[_SEARCHED] < len(roots):
-        starts = with_room(starts, state[_TOTAL] + 2)
-        gains, slacks = with_room(gains, len(starts)), with_room(slacks, len(starts))
-        roomy = Queue(Family(Rows(starts, items), gains), slacks, budget)
+    order, state = _by_rank(pool, floor), np.zeros(5, np.int64)
+    queue = _Queue(order, np.empty((len(order) + len(roots) + 2, 2)), floor, state)
+    state[_TOTAL], state[_BUDGET], count = pool.height, refreshing.budget, 1
+    pool = enlarged(pool, pool.height, pool.sets.starts[pool.height])
+    while count:
         count = _drain_until_full(
-            lp,
-            weights,
-            prices,
-            roomy,
-            heap,
-            state,
-            floor,
-            roots,
-            by_chunks,
-            refreshing,
-            work,
-            stream,
+            lp, weights, prices, pool, queue, roots, by_chunks, refreshing, work, stream
         )
-        items = appended(items, starts[state[_TOTAL]] - count, work.members, count)
-    total = state[_TOTAL]
-    offers = Family(Rows(starts[: total + 1], items[: starts[total]]), gains[:total])
-    return Queue(offers, slacks[:total], state[_BUDGET])
+        filled = pool.sets.starts[state[_TOTAL]]
+        pool = enlarged(pool, state[_TOTAL], filled)
+        for place in range(count):
+            pool.sets.items[filled - count + place] = work.members[place]
+    return pool, state[_BUDGET]
+
+
+@kernel
+def _by_rank(pool: Pool, floor: float) -> Ints:
+    """Return the sets of slack above `floor`, the highest rank first, by a stable counting sort."""
+    places, starts = np.empty(pool.height, np.int32), np.zeros(_RANKS + 3, np.int64)
+    for index in range(pool.height):
+        slack = pool.slacks[index]
+        places[index] = _RANKS - _rank(max(slack, 0.0)) * (slack > floor)
+        starts[at(places[index] + 2)] += 1
+    for place in range(_RANKS):
+        starts[place + 2] += starts[place + 1]
+    order = np.empty(pool.height, np.int64)
+    for index in range(pool.height):
+        order[np.uint64(starts[at(places[index] + 1)])] = index
+        starts[at(places[index] + 1)] += 1
+    return order[: starts[_RANKS]]
+
+
+@lean_kernel
+def _rank(slack: float) -> int:
+    return min(_RANKS, 1 + int(_RANKS * math.sqrt(slack)))
 
 
 @lean_kernel
@@ -123,72 +113,64 @@ def _drain_until_full(
     lp: CoveringLP,
     weights: Floats,
     prices: Floats,
-    queue: Queue,
-    heap: Floats,
-    state: Ints,
-    floor: float,
+    pool: Pool,
+    queue: _Queue,
     roots: Ints,
     by_chunks: Bools,
     refreshing: Refreshing,
     work: Workspace,
     stream: Words,
 ) -> int:
-    """Do the work of `drain` until it is done or the queue's arrays are full.
+    """Do the work of `drain` until it is done or the pool's arrays are full.
 
     This kernel cannot allocate. If the arrays are full, it leaves the newest set's members in
     `work.members` and returns their number; otherwise it returns 0.
     """
-    sets, similarity = queue.offers.sets, refreshing.similarity
-    while state[_HEIGHT] or state[_SEARCHED] < len(roots):
+    sets, state, similarity = pool.sets, queue.state, refreshing.similarity
+    while state[_HEIGHT] or state[_TAKEN] < len(queue.order) or state[_SEARCHED] < len(roots):
         total, count, gain, shrunk, subtracts = state[_TOTAL], 0, 0.0, False, False
         if state[_SEARCHED] < len(roots):
-            row_ahead(lp.links, roots, state[_SEARCHED])
-            root = roots[state[_SEARCHED]]
+            row_ahead(lp.links, roots[:, 0], state[_SEARCHED])
+            root, most = roots[state[_SEARCHED], 0], roots[state[_SEARCHED], 1]
             state[_SEARCHED] += 1
         else:
-            index = int(heap[1, 1])
-            state[_HEIGHT] = pop(heap, state[_HEIGHT])
-            _fetch_next(heap, state[_HEIGHT], sets, weights, prices)
-            count, lost = _take(queue, index, weights, prices, work)
+            index = _next_set(queue, pool, prices)
+            count = _take(pool, index, prices, work)
             root, old_root = wide(work.members[0]), sets.items[sets.starts[index]]
-            shrunk, least = lost <= refreshing.share and root == old_root, 2
-            if by_chunks[root] and not shrunk:
-                # A search in chunks can drift away from its root, which is then left alone.
-                least = 1
-            if count < least or state[_BUDGET] <= 0:
+            if not count or state[_BUDGET] <= 0:
                 continue
-            if not shrunk and not _is_due(refreshing, root, old_root):
+            size = sets.starts[index + 1] - sets.starts[index]
+            share = max(_LEAST_SHARE, refreshing.share / largeness(size))
+            shrunk = root == old_root and _lost(sets, index, weights, prices) <= share
+            # A search in chunks can drift away from its root, which is then left alone.
+            if count < 2 and (shrunk or not by_chunks[root]):
+                continue
+            if not shrunk and not _is_due(refreshing, root, old_root, size, stream):
                 continue
             # Under sampling a subtraction is rough, so it waits until the budget is half spent.
-            is_scarce = 2 * state[_BUDGET] < queue.budget
+            is_scarce = 2 * state[_BUDGET] < refreshing.budget
             subtracts = shrunk and lp.sizes[root] == 1 and (is_scarce or not by_chunks[root])
             if subtracts:
-                gain, spent = _gain_left(lp, queue.offers, index, prices, work.marks)
+                gain, spent = _gain_left(lp, pool, index, prices, work.marks)
                 state[_BUDGET] -= spent
             else:
                 for node in work.members[:count]:
                     state[_BUDGET] -= lp.links.starts[at(node + 1)] - lp.links.starts[at(node)]
-            if not shrunk:
-                refreshing.limits[root] = (
-                    2 * (sets.starts[index + 1] - sets.starts[index]) + _PATIENCE
-                )
-                if refreshing.is_deferred:
-                    continue
+            most = size + PATIENCE
 
         if not shrunk:
-            most = wide(refreshing.limits[root]) if refreshing.limits[root] else len(prices)
-            refreshing.limits[root] = 0
             if by_chunks[root]:
                 count, gain = generate_cluster(lp, root, prices, similarity, work, stream)
             else:
                 count, gain = grow_cluster(lp, root, prices, similarity, most, work, stream)
         elif not subtracts:
             gain = gain_of(lp, work.members[:count], work.marks)
-        slack = _slack(work.members[:count], gain, weights, prices)
+        slack = slack_of(work.members, 0, count, gain, weights, prices)
         if count > 1 and slack > 0:
             sets.starts[total + 1], state[_TOTAL] = sets.starts[total] + count, total + 1
-            queue.offers.gains[total], queue.slacks[total] = gain, slack
-            state[_HEIGHT] = push(heap, state[_HEIGHT], slack - floor, total)
+            pool.gains[total], pool.slacks[total], pool.lives[total] = gain, slack, 0
+            rank = float(_rank(slack) * (slack > queue.floor))
+            state[_HEIGHT] = push(queue.heap, state[_HEIGHT], rank, total)
             if total + 3 > len(sets.starts) or sets.starts[total + 1] > len(sets.items):
                 return count
             for place in range(count):
@@ -197,32 +179,57 @@ def _drain_until_full(
 
 
 @lean_kernel
-def _take(
-    queue: Queue, index: int, weights: Floats, prices: Floats, work: Workspace
-) -> tuple[int, float]:
-    """Choose the set if none of its nodes is taken, and return (0, 0). Otherwise drop it.
+def _next_set(queue: _Queue, pool: Pool, prices: Floats) -> int:
+    """Remove the waiting set of the highest rank from the queue, and return it."""
+    state, taken = queue.state, queue.state[_TAKEN]
+    if state[_HEIGHT] and (
+        taken == len(queue.order) or queue.heap[1, 0] > _rank(pool.slacks[queue.order[taken]])
+    ):
+        index = int(queue.heap[1, 1])
+        state[_HEIGHT] = pop(queue.heap, state[_HEIGHT])
+        return index
+    row_ahead(pool.sets, queue.order, taken)
+    if taken + 3 < len(queue.order):  # The sets come from all over the graph.
+        prefetch(pool.slacks, queue.order[taken + 3])
+        if pool.height > PREFETCH_ABOVE:
+            for slot in slots(pool.sets, queue.order[taken + 2]):
+                prefetch(prices, pool.sets.items[slot])
+    state[_TAKEN] += 1
+    return wide(queue.order[taken])
 
-    For a dropped set, its free nodes are left in `work.members`, and the result is their number and
-    the share of the set's weight that was lost.
+
+@lean_kernel
+def _take(pool: Pool, index: int, prices: Floats, work: Workspace) -> int:
+    """Choose the set if none of its nodes is taken, and return 0. Otherwise drop it.
+
+    For a dropped set, its free nodes are left in `work.members`, and the result is their number.
     """
-    sets, count, lost, weight = queue.offers.sets, 0, 0.0, 0.0
+    sets, count = pool.sets, 0
     for slot in slots(sets, index):  # This loop is branch-free for speed.
         node = work.members[at(count)] = at(sets.items[slot])
-        is_taken = prices[node] == np.inf
-        weight, lost = weight + weights[node], lost + is_taken * weights[node]
-        count += 1 - is_taken
-    if lost:
-        queue.slacks[index] = _DROPPED
-        return count, lost / weight
-    queue.slacks[index] = _CHOSEN
+        count += prices[node] < np.inf
+    if count < sets.starts[index + 1] - sets.starts[index]:
+        pool.slacks[index] = DROPPED
+        return count
+    pool.slacks[index] = CHOSEN
     for place in range(count):
         prices[at(work.members[at(place)])] = np.inf
-    return 0, 0.0
+    return 0
+
+
+@lean_kernel
+def _lost(sets: Rows, index: int, weights: Floats, prices: Floats) -> float:
+    """Return the share of a set's weight that lies on taken nodes."""
+    lost = weight = 0.0
+    for slot in slots(sets, index):
+        node = at(sets.items[slot])
+        weight, lost = weight + weights[node], lost + (prices[node] == np.inf) * weights[node]
+    return lost / weight
 
 
 @lean_kernel
 def _gain_left(
-    lp: CoveringLP, offers: Family, index: int, prices: Floats, marks: Bools
+    lp: CoveringLP, pool: Pool, index: int, prices: Floats, marks: Bools
 ) -> tuple[float, int]:
     """Return the gain of a set of singletons without its taken nodes, and the work spent.
 
@@ -230,8 +237,8 @@ def _gain_left(
     Where each set meets every other, as in a line graph, reading the free nodes' lists instead would
     use up the budget.
     """
-    old = offers.sets.items[offers.sets.starts[index] : offers.sets.starts[index + 1]]
-    gain, size, spent = offers.gains[index], len(old), len(old)
+    old = pool.sets.items[pool.sets.starts[index] : pool.sets.starts[index + 1]]
+    gain, size, spent = pool.gains[index], len(old), len(old)
     for node in old:
         marks[node] = True
     for node in old:
@@ -248,48 +255,9 @@ def _gain_left(
 
 
 @lean_kernel
-def _is_due(refreshing: Refreshing, root: int, old_root: int) -> bool:
-    """Return whether a refresh may search from this root, and if so, count that search."""
+def _is_due(refreshing: Refreshing, root: int, old_root: int, size: int, stream: Words) -> bool:
+    """Return whether a refresh searches from this root, which gets one chance in a round."""
     if refreshing.bands[root] != refreshing.bands[old_root] or refreshing.counts[root] > 0:
         return False
     refreshing.counts[root] += 1
-    return True
-
-
-@lean_kernel
-def _fetch_next(heap: Floats, height: int, sets: Rows, weights: Floats, prices: Floats) -> None:
-    """Prefetch the sets near the top of the heap.
-
-    They come from all over the graph, so most of the time would otherwise go into cache misses.
-    """
-    for row in range(min(height, 7), 0, -1):
-        index = int(heap[row, 1])
-        if row > 3:
-            prefetch(sets.starts, index)
-        elif row > 1:
-            prefetch(sets.items, sets.starts[index])
-        else:
-            for slot in slots(sets, index):
-                prefetch(weights, sets.items[slot])
-                prefetch(prices, sets.items[slot])
-
-
-@kernel
-def _slacks(offers: Family, weights: Floats, prices: Floats) -> Floats:
-    (starts, items), slacks = offers.sets, np.empty(len(offers.gains))
-    for index in range(len(slacks)):
-        if len(prices) > PREFETCH_ABOVE and index + 8 < len(slacks):
-            fetch_entries(offers.sets, index + 8, prices)
-            fetch_entries(offers.sets, index + 8, weights)
-        members = items[starts[index] : starts[index + 1]]
-        slacks[index] = max(_DROPPED, _slack(members, offers.gains[index], weights, prices))
-    return slacks
-
-
-@lean_kernel
-def _slack(nodes: Ints, gain: float, weights: Floats, prices: Floats) -> float:
-    weight = 0.0
-    for place in range(len(nodes)):
-        gain -= prices[at(nodes[at(place)])]
-        weight += weights[at(nodes[at(place)])]
-    return gain / weight
+    return uniform(stream) < refreshing.chance * largeness(size)

@@ -132,6 +132,7 @@ def grow_cluster(
         for index in range(known, work.counts[CANDIDATES]):
             other = wide(work.listed[at(index)])
             prefetch(lp.links.items, lp.links.starts[at(other)])
+            prefetch(lp.links.items, lp.links.starts[at(other)] + 16)
             work.status[at(other)] = (
                 LISTED if _is_free(lp, root, other, prices, similarity, work) else BARRED
             )
@@ -210,15 +211,16 @@ def _best_candidate(work: Workspace, prices: Floats, size: float) -> int:
 
     Nodes that are adjacent to at most half of T leave the list first.
     """
-    best = kept = 0
+    best, kept, half = 0, 0, np.float32(size / 2)
     for index in range(work.counts[CANDIDATES]):
         node = at(work.listed[at(index)])
-        edges, is_listed = 2.0 * work.edges_in[node], work.status[node] == LISTED
-        work.status[node] ^= (LISTED - SEEN) * (is_listed & (edges <= size))
-        stays, work.listed[at(kept)] = is_listed & (edges > size), node
+        status, edges = wide(work.status[node]), work.edges_in[node]
+        is_listed, is_near = status >> 1 & 1, wide(edges > half)
+        work.status[node] = status ^ (is_listed & ~is_near) << 1
+        stays, work.listed[at(kept)] = is_listed & is_near, node
         # With the marginal in the high bits and the node in the low ones, a maximum finds both.
-        value = wide(_STEPS * (edges + max(0.0, _DEAREST - prices[node])))
-        best, kept = max(best, (value << _NODE_BITS | _NODES - node) & -wide(stays)), kept + stays
+        value = wide(_STEPS * (2.0 * edges + max(0.0, _DEAREST - prices[node])))
+        best, kept = max(best, (value << _NODE_BITS | _NODES - node) & -stays), kept + stays
     work.counts[CANDIDATES] = kept
     return _NODES - (best & _NODES) if best else -1
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.random import Generator
 
 from solvers.model.graph import component_labels
-from solvers.model.layers import work_of
+from solvers.model.layers import job_count
 from solvers.model.sketch import Sketch
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows, Words
 from solvers.runtime.kernel import at, kernel, lean_kernel
@@ -24,7 +24,6 @@ from solvers.runtime.randomness import below, new_stream
 from solvers.runtime.threads import spread
 
 EDGE_TESTS = 16  # A vertex tests at most this many of its edges.
-_WORK_PER_JOB, _MOST_JOBS = 2**18, 64
 
 
 def find_atoms(sketch: Sketch, looseness: float, rng: Generator) -> Ints:
@@ -36,7 +35,7 @@ def find_atoms(sketch: Sketch, looseness: float, rng: Generator) -> Ints:
     light, sizes = np.zeros(n, bool), _neighbourhood_sizes(sketch)
 
     def tested(vertices: Ints, attaching: bool) -> list[Ints]:
-        parts = np.array_split(vertices, min(work_of(sketch.seen) // _WORK_PER_JOB + 1, _MOST_JOBS))
+        parts = np.array_split(vertices, job_count(sketch.seen))
         return spread(
             lambda job: agreeing_pairs(sketch, sizes, job[0], light, attaching, looseness, job[1]),
             [(part, new_stream(rng)) for part in parts],
