@@ -230,9 +230,11 @@ def _clustering(problem: Problem, labels: Ints, gain: int | None = None) -> Clus
     Under weights, clusters are split into their connected pieces: where unlisted pairs weigh 0,
     nothing else keeps unrelated vertices apart.
     """
-    return problem.clustering(
-        labels if problem.is_plain else split_disconnected(problem.nodes, labels), gain
-    )
+    if problem.is_plain:
+        return problem.clustering(labels, gain)
+    pieces = split_disconnected(problem.nodes, labels)
+    is_unchanged = pieces.max(initial=-1) + 1 == np.count_nonzero(np.bincount(labels))
+    return problem.clustering(pieces, gain if is_unchanged else None)
 
 
 def _with_bound(problem: Problem, result: Clustering, ledger: Ledger | None) -> Clustering:

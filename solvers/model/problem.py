@@ -72,7 +72,7 @@ class Problem:
             self.links, self._cost_alone = adjacency_of(graph), graph.m
             return
         nodes = _vertices(graph, self._scaled)
-        self._cost_alone = int(np.maximum(self._scaled.listed, 0).sum())
+        self._cost_alone = self._positive = int(np.maximum(self._scaled.listed, 0).sum())
         if (constraints := constraints_of(graph)) and constraints.together.height:
             self._node_of = linked_vertices(constraints.together, graph.n)
             self._cost_alone -= nodes.gain(self._node_of)
@@ -127,21 +127,21 @@ class Problem:
         return found
 
     def clustering(self, labels: Ints, gain: int | None = None) -> Clustering:
-        """Return the user's result for these labels. If the gain is known, a plain graph's cost needs
-        no pass.
-        """
+        """Return the user's result for these labels. A known gain spares a pass over the links."""
         cost: int | Fraction
         if self._scaled is None:
             cost = clustering_cost(self.links, labels) if gain is None else self.graph.m - gain
             return new_clustering(self.graph.names, renumber(labels), cost)
-        labels, of_vertices = renumber(labels), renumber(labels[self._node_of])
+        of_vertices, (_, sizes, penalty, unit, _) = renumber(labels[self._node_of]), self._scaled
         if self.is_exact:
-            gain = self.true_nodes.gain(labels.astype(np.int32))
-            cost = (self._cost_alone - gain) * self._scaled.unit
+            gain = self.true_nodes.gain(renumber(labels)) if gain is None else gain
+            cost = (self._cost_alone - gain) * unit
+            best_case = float((2 * self._positive - penalty * int(sizes @ sizes)) * unit / 2)
         else:
-            cost = Fraction(sum(PairWeights.of(self.graph).cut_and_joined(of_vertices)))
+            weights = PairWeights.of(self.graph)
+            cost, best_case = Fraction(sum(weights.cut_and_joined(of_vertices))), weights.best_case
         return with_quality(
-            new_clustering(self.graph.names, of_vertices, cost), _quality(self.graph)
+            new_clustering(self.graph.names, of_vertices, cost), _quality(self.graph, best_case)
         )
 
     def with_bound(self, result: Clustering, bound: int, proof: Proof) -> Clustering:
@@ -168,14 +168,13 @@ def linked_vertices(together: Rows, n: int) -> Ints:
     return component_labels(n, leaders[together.owners], together.items)
 
 
-def _quality(graph: Graph) -> Quality | None:
+def _quality(graph: Graph, best_case: float) -> Quality | None:
     """Return what converts a cost into modularity or CPM, if one of those is the objective."""
     terms = weights_of(graph)
     if not terms or terms.kind not in OBJECTIVES:
         return None
-    _, listed, sizes, penalty = PairWeights.of(graph)
-    best_case = np.maximum(listed, 0).sum() + terms.loops.sum() - penalty * (sizes @ sizes) / 2
-    return Quality(terms.kind, float(best_case), float(terms.values.sum() + terms.loops.sum()))
+    loops = float(terms.loops.sum())
+    return Quality(terms.kind, best_case + loops, float(terms.values.sum()) + loops)
 
 
 def _vertices(graph: Graph, scaled: Scaled) -> WeightedGraph:

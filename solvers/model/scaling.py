@@ -40,6 +40,13 @@ class PairWeights(NamedTuple):
         sizes *= math.sqrt(terms.resolution / sizes.sum())
         return cls(links, terms.values - products(links, sizes), sizes, 1.0)
 
+    @property
+    def best_case(self) -> float:
+        """The positive weight, less the penalty on each vertex's pair with itself."""
+        return float(
+            np.maximum(self.listed, 0).sum() - self.penalty * (self.sizes @ self.sizes) / 2
+        )
+
     def cut_and_joined(self, labels: Ints) -> tuple[float, float]:
         """Return the two parts of a clustering's cost.
 

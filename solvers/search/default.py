@@ -136,10 +136,11 @@ class DefaultSearch:
                 search: Search = BandedSearch(graph, rng, recipe, layers, kind)
                 search.best = first
                 return search
-            self._spared += parameters.CHAINS_FINISH_PACES * problem.pace
-        if problem.is_network:
-            return kind(graph, rng, recipe)
-        if self._deadline.left > parameters.SETUP_PACES * problem.pace:
+            paces = parameters.CHAINS_FINISH_PACES
+            self._spared += (
+                parameters.NETWORK_FINISH_PACES if problem.is_network else paces
+            ) * problem.pace
+        if not problem.is_network and self._deadline.left > parameters.SETUP_PACES * problem.pace:
             return kind(self._reduced(graph, first, recipe), rng, recipe)
         search = kind(graph, rng, recipe)
         search.best = first

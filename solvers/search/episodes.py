@@ -13,6 +13,7 @@ from solvers.search.crossover import ScoredClustering
 from solvers.search.greedy import contracted, with_noise
 from solvers.search.iterated import Cooling, Search
 from solvers.search.kicks import kick
+from solvers.search.multilevel import descended, visit_order
 from solvers.search.parameters import (
     CONTRACTION_NOISE,
     CONTRACTION_TIME,
@@ -32,6 +33,14 @@ from solvers.search.parameters import (
 def descent(search: Search, labels: Ints, rng: Generator, deadline: Deadline) -> ScoredClustering:
     """Descend from the labels at once, which gives an answer soonest."""
     return search.polished(labels, rng, deadline)
+
+
+def node_descent(
+    search: Search, labels: Ints, rng: Generator, deadline: Deadline
+) -> ScoredClustering:
+    """Move single nodes only. That is enough before an anneal, which melts the clusters anyway."""
+    graph = search.graph
+    return ScoredClustering.of(graph, descended(graph, labels, visit_order(graph, rng), deadline))
 
 
 def warm_descent(

@@ -92,6 +92,7 @@ class Search:
         self.sweep_work = work_of(graph.links) + len(graph.cannot_link.items) + 1  # in links read
         self._rng = rng
         self.pace = 0.0  # the seconds of one pass over a large graph; 0 for a small graph
+        self.is_quick = False  # whether descents leave the clusters of a large graph whole
 
     @cached_property
     def rngs(self) -> list[Generator]:
@@ -237,7 +238,7 @@ class Search:
     def polished(self, labels: Ints, rng: Generator, deadline: Deadline) -> ScoredClustering:
         """Return the clustering after a descent that moves nodes and whole clusters."""
         if self.recipe.cluster_moves:
-            labels = move_clusters(self.graph, labels, rng, deadline)
+            labels = move_clusters(self.graph, labels, rng, deadline, self.is_quick)
         else:
             labels = descended(self.graph, labels, visit_order(self.graph, rng), deadline)
         return ScoredClustering.of(self.graph, labels)

@@ -123,24 +123,24 @@ def _draw_cluster(
 ) -> None:
     """Draw the node's cluster. odds[k] is for a choice that is k << shift worse than the best."""
     home = state.labels[node]
-    count, stay = _list_options(graph, state, node)
-    best = 0
+    count, stay, best = _list_options(graph, state, node)
+    total = alone = odds[at(min(best >> shift, MOST_LOSS_STEPS))]
     for index in range(count):
-        best = max(best, state.gains[at(index)])
-    total = alone = odds[min(best >> shift, MOST_LOSS_STEPS)]
-    for index in range(count):
-        state.gains[at(index)] = min((best - state.gains[at(index)]) >> shift, MOST_LOSS_STEPS)
-        total += odds[at(state.gains[at(index)])]
+        total += odds[at(min((best - state.gains[at(index)]) >> shift, MOST_LOSS_STEPS))]
+    position, is_alone = uniform(stream) * total, state.clusters[at(home)]["size"] == 0
+    is_best = stay == best and (stay > 0 or is_alone)
+    if is_best and position >= total - 1:  # the most common draw, which has the odds 1
+        state.skips[node] = int(min(LONGEST_SKIP, MISSED_MOVES / (total - 1 + 1e-9)))
+        state.clusters[at(home)]["size"] += graph.sizes[node]
+        return
 
-    target, position = -1, uniform(stream) * total - alone
+    target, position = -1, position - (0.0 if is_best and is_alone else alone)
     for index in range(count):
         if position < 0:
             break
-        target = state.near[at(index)]
-        position -= odds[at(state.gains[at(index)])]
-    if stay == best and (target == home or (target < 0 and state.clusters[home]["size"] == 0)):
-        # The node stays in its best place, and total - 1 are the odds of its leaving.
-        state.skips[node] = int(min(LONGEST_SKIP, MISSED_MOVES / (total - 1 + 1e-9)))
+        if not (is_best and state.near[at(index)] == home):
+            target = state.near[at(index)]
+            position -= odds[at(min((best - state.gains[at(index)]) >> shift, MOST_LOSS_STEPS))]
     place(graph, state, node, target)
 
 
@@ -160,17 +160,16 @@ def descend(graph: WeightedGraph, state: MoveState, order: Ints, passes: int) ->
             if state.skips[node]:
                 continue
             state.skips[node] = 1
-            home = target = state.labels[node]
-            count, best = _list_options(graph, state, node)
-            if best < 0:
-                target, best = -1, 0
-            for index in range(count):
-                if state.gains[at(index)] > best:
-                    target, best = state.near[at(index)], state.gains[at(index)]
-            place(graph, state, node, wide(target))
-            if target != home:
-                moves += 1
-                wake_neighbours(graph, state, node)
+            _, stay, best = _list_options(graph, state, node)
+            if stay >= best:
+                state.clusters[at(state.labels[node])]["size"] += graph.sizes[node]
+                continue
+            index = 0
+            while best and state.gains[at(index)] < best:
+                index += 1
+            place(graph, state, node, wide(state.near[at(index)]) if best else -1)
+            moves += 1
+            wake_neighbours(graph, state, node)
         if moves == before:
             break
     return moves
@@ -178,9 +177,11 @@ def descend(graph: WeightedGraph, state: MoveState, order: Ints, passes: int) ->
 
 @lean_kernel
 def wake_neighbours(graph: WeightedGraph, state: MoveState, node: int) -> None:
-    """Have a descent visit the neighbours of a node that has moved."""
+    """Have a descent visit the neighbours of a node that has moved, but for those it now holds."""
+    home = state.labels[node]
     for slot in slots(graph.links, node):
-        state.skips[at(graph.links.items[slot])] = 0
+        other = at(graph.links.items[slot])
+        state.skips[other] &= (state.labels[other] == home) & (graph.pulls[slot] > 0)
 
 
 @lean_kernel
@@ -193,14 +194,14 @@ def _prefetch(graph: WeightedGraph, state: MoveState, later: int, sooner: int) -
 
 
 @lean_kernel
-def _list_options(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int]:
+def _list_options(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int, int]:
     """Do what `list_pulling` does, but list only the clusters that the constraints allow."""
-    count, stay = list_pulling(graph, state, node)
+    count, stay, best = list_pulling(graph, state, node)
     has_groups = len(graph.cannot_link.items) > 0
     if has_groups:
         find_rivals(graph.cannot_link, state.occupancy, node, state.labels, state.near, count)
     if has_groups or graph.capacity:
-        pulling, count = count, 0
+        pulling, count, best = count, 0, 0
         for index in range(pulling):
             state.near[count], state.gains[count] = state.near[index], state.gains[index]
             option = wide(state.near[index])
@@ -209,33 +210,35 @@ def _list_options(graph: WeightedGraph, state: MoveState, node: int) -> tuple[in
                 or option == state.labels[node]
                 or state.loads[option] + graph.loads[node] <= graph.capacity
             )
-            count += has_room and not (has_groups and state.occupancy.rivals[option] != NO_RIVAL)
-    return count, stay
+            if has_room and not (has_groups and state.occupancy.rivals[option] != NO_RIVAL):
+                count, best = count + 1, max(best, state.gains[count])
+    return count, stay, best
 
 
 @lean_kernel
-def list_pulling(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int]:
+def list_pulling(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int, int]:
     """Take the node's size out of its cluster, and list the clusters with a positive pull on it.
 
-    They go to `state.near`, and their gains to `state.gains`. Returns their number, and the gain of
-    going back.
+    They go to `state.near`, and their gains to `state.gains`. Returns their number, the gain of
+    going back, and the best gain in any of them or alone.
     """
     linked = 0  # The loops count without branches, for speed.
-    for slot in range(np.uint64(graph.links.starts[node]), np.uint64(graph.links.starts[node + 1])):
+    for slot in slots(graph.links, node):
         cluster = at(state.labels[at(graph.links.items[slot])])
         state.near[at(linked)] = cluster
         linked += state.clusters[cluster]["pull"] == 0  # Pulls that cancel list a cluster twice.
         state.clusters[cluster]["pull"] += graph.pulls[slot]
     home, repulsion = at(state.labels[node]), graph.penalty * graph.sizes[node]
     state.clusters[home]["size"] -= graph.sizes[node]
-    stay, count = state.clusters[home]["pull"] - repulsion * state.clusters[home]["size"], 0
+    stay = state.clusters[home]["pull"] - repulsion * state.clusters[home]["size"]
+    count = best = 0
     for index in range(linked):
         cluster = at(state.near[at(index)])
         pull, state.clusters[cluster]["pull"] = state.clusters[cluster]["pull"], 0
         gain = pull - repulsion * state.clusters[cluster]["size"]
         state.near[at(count)], state.gains[at(count)] = cluster, gain
-        count += pull > 0
-    return count, stay
+        count, best = count + (pull > 0), max(best, gain)
+    return count, stay, best
 
 
 @lean_kernel

@@ -56,27 +56,29 @@ def descended(graph: WeightedGraph, labels: Ints, order: Ints, deadline: Deadlin
     return state.labels
 
 
-def move_clusters(graph: WeightedGraph, labels: Ints, rng: Generator, deadline: Deadline) -> Ints:
+def move_clusters(
+    graph: WeightedGraph, labels: Ints, rng: Generator, deadline: Deadline, is_quick: bool = False
+) -> Ints:
     """Return the labels after a multilevel descent.
 
     It moves nodes, splits the clusters into parts, and repeats with the parts as nodes. The result
     obeys the constraints, and is never worse than labels that obey them.
+
+    Parts shrink a graph slowly, so if `is_quick`, a large level contracts whole clusters instead, as
+    in the Louvain method. That takes a fraction of the time and memory.
     """
     order = visit_order(graph, rng)
     labels = compact(descended(graph, labels, order, deadline))
     if labels.max(initial=-1) + 1 == graph.n or deadline.passed:
         return labels
-    parts = compact(_refine(graph, labels, order))
+    parts = labels if is_quick and is_large(graph.links) else compact(_refine(graph, labels, order))
     if deadline.passed:
         return labels
     if parts.max() + 1 > MOST_PARTS_SHARE * graph.n:
         parts = labels
     coarse_labels = np.empty(parts.max() + 1, np.int32)
     coarse_labels[parts] = labels
-    coarse = graph.contract(parts)
-    if deadline.passed:
-        return labels
-    moved = move_clusters(coarse, coarse_labels, rng, deadline)
+    moved = move_clusters(graph.contract(parts), coarse_labels, rng, deadline, is_quick)
     if np.array_equal(moved, coarse_labels) or deadline.passed:
         return moved[parts]
     return descended(graph, moved[parts], order, deadline)

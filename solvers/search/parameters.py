@@ -17,13 +17,15 @@ The sizes that make a graph large, and those of its bands, are in `solvers/model
 """
 
 # default.py
-BANDED_FINISH_PACES, CHAINS_FINISH_PACES = 0.5, 6  # kept free, so that a search can finish in time
+# These are kept free, so that a search can finish in time.
+BANDED_FINISH_PACES, CHAINS_FINISH_PACES, NETWORK_FINISH_PACES = 0.5, 6, 3
 TINY_PACES, TINY_TIME = 20, 0.5  # With less time left, tiny components are searched like the rest.
 SETUP_PACES = 100  # With less time left, the graph is neither reordered nor reduced.
 SEARCH_REDUCTION_ROUNDS, REDUCTION_TIME = 4, 0.1  # for the safe merges before a search
 
 # schedule.py, whose table holds each step's budgets
 EPISODE_SWEEPS, EPISODE_OVERHEAD = 20, 100_000  # An episode costs sweeps, and work in Python calls.
+QUICK_WORK, QUICK_PACES = 2**21, 100  # With a larger sweep, or less time, the opening is quick.
 FEWEST_CHILDREN = 8  # If the default cannot pay for these, it treats a dense graph as sparse.
 # On a large graph, a step runs once, and then twice and four times as long, each time only if the run
 # before has cut the cost by this share.
@@ -47,7 +49,7 @@ QUENCH = 0.85  # Before this share of a cooling, large clusters freeze; after it
 FREEZING_DIVISOR = 3  # At that point the temperature is still at least (hot - 1) / this.
 COOLING_TIME = 0.9  # The rest is for the descent that follows.
 ANNEAL_WORK_PER_CALL = 1_000_000  # between looks at the clock
-SWEEPS_PER_NODE_GAIN, FEWEST_SWEEPS_RANGE = 24, (24, 200)  # for the shortest anneal
+SWEEPS_PER_NODE_GAIN, FEWEST_SWEEPS_RANGE = 12, (24, 200)  # for the shortest anneal
 
 # episodes.py
 OPENING_SWEEPS, OPENING_TIME = 8, 0.5  # for the anneal of a warm descent

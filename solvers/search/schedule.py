@@ -77,6 +77,11 @@ OPENINGS: dict[str, tuple[Episode, Episode]] = {
     "sparse": (episodes.contraction, episodes.fresh_descent),
     "network": (episodes.fresh_descent, episodes.fresh_descent),
 }
+# With these, and with quick descents, a very large graph opens, or a large one under a short limit.
+QUICK_OPENINGS: dict[str, tuple[Episode, Episode]] = {
+    "plain": (episodes.node_descent, episodes.node_descent),
+    "network": (episodes.descent, episodes.fresh_descent),
+}
 
 # The last step of each kind cools slowly, and one long run of it beats several short ones.
 SCHEDULE = (
@@ -135,7 +140,10 @@ class Scheduler:
     def run_default(self, deadline: Deadline) -> None:
         """Run the opening and the first cycle. The work is linear on a large graph."""
         search = self.search
-        search.start(OPENINGS[self._kind], deadline)
+        is_hurried = deadline.left < parameters.QUICK_PACES * search.pace
+        is_huge = search.sweep_work > parameters.QUICK_WORK
+        search.is_quick = self._kind in QUICK_OPENINGS and (is_huge or is_hurried)
+        search.start((QUICK_OPENINGS if search.is_quick else OPENINGS)[self._kind], deadline)
         budgets = _budgets("dense" if self._kind == "sparse" and self._can_breed else self._kind)
         plan = {}
         for step, budget in budgets.items():
@@ -155,6 +163,7 @@ class Scheduler:
     def longer_cycle(self, deadline: Deadline) -> Iterator[int]:
         """Run the next cycle. Yield the work of each step before it runs."""
         search = self.search
+        search.is_quick = False
         if deadline.is_finite:  # Only then may the result depend on the threads.
             search.add_chains(thread_count())
         kind = "dense" if search.is_dense else self._kind

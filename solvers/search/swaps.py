@@ -79,7 +79,7 @@ def _best_refuge(
 @lean_kernel
 def _list_with_rivals(graph: WeightedGraph, state: MoveState, node: int) -> tuple[int, int]:
     """List the clusters that pull the node, with its rivals in them, and leave it where it is."""
-    count, stay = list_pulling(graph, state, node)
+    count, stay, _ = list_pulling(graph, state, node)
     state.clusters[state.labels[node]]["size"] += graph.sizes[node]
     find_rivals(graph.cannot_link, state.occupancy, node, state.labels, state.near, count)
     return count, stay

@@ -16,7 +16,13 @@ from solvers.search.dense import pair_table
 from solvers.search.episodes import fresh_descent
 from solvers.search.fusion import fused
 from solvers.search.iterated import Episode, Search
-from solvers.search.parameters import FUSION_PACES, MOVE_WORK, POPULATION_TIME, SMALL_SWEEP_WORK
+from solvers.search.parameters import (
+    FUSION_PACES,
+    MOVE_WORK,
+    PAYING_SHARES,
+    POPULATION_TIME,
+    SMALL_SWEEP_WORK,
+)
 from solvers.search.population import Population, child_sweeps
 
 
@@ -72,6 +78,8 @@ class WeightedSearch(Search):
         found = ScoredClustering.of(
             self.graph, fused(self.graph, best.labels, other.labels, rng, deadline)
         )
+        if found.gain > (1 + PAYING_SHARES[0]) * best.gain:  # The descents have left much undone.
+            self.is_quick = False
         if found.gain > best.gain:
             found = self.polished(found.labels, rng, deadline)
         return cross(best, found)

@@ -143,8 +143,8 @@ def test_the_weighted_families_pass(cli, family):
         ),
         (
             "model.problem:_quality",
-            "+ terms.loops.sum() - penalty",
-            "- penalty",
+            "best_case + loops",
+            "best_case",
             "the objective is as",
         ),
         (
