@@ -22,6 +22,7 @@ from solvers.methods.dispatch import Stage, warm_up
 from solvers.model.graph import Graph
 from solvers.model.results import Clustering
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.interpreting import interpreting
 from solvers.runtime.threads import using_threads
 
 _GRACE_SECONDS = 0.5
@@ -35,6 +36,8 @@ def solve_file(path: Path, reading: ReadOptions, solving: SolveOptions, outputs:
         if solving.client is None and (solving.has_workers or solving.method == "mpc"):
             client = until_written.enter_context(dask_client(solving.workers, solving.scheduler))
             solving = replace(solving, client=client)
+        if not (solving.time_limit or solving.client):  # Those two compile all kernels first.
+            until_written.enter_context(interpreting())
         terminal = Terminal(reading, solving, outputs, until_written)
         result = solve(path, reading, solving, terminal)
         loaded, seconds = terminal.loaded, terminal.seconds

@@ -10,6 +10,7 @@ import numpy as np
 from solvers.model.graph import number_trees, unite
 from solvers.model.weighted import WeightedGraph, by_group, share_a_group
 from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.interpreting import interpretable
 from solvers.runtime.kernel import lean_kernel, wide
 from solvers.runtime.loops import slots
 
@@ -53,6 +54,7 @@ def _connected(graph: WeightedGraph, labels: Ints) -> tuple[Ints, Ints]:
     return parents, owned
 
 
+@interpretable
 @lean_kernel
 def _connect(graph: WeightedGraph, labels: Ints, parents: Ints, owned: Ints) -> None:
     has_groups = len(graph.cannot_link.items) > 0

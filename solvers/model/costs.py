@@ -8,11 +8,13 @@ import numpy as np
 
 from solvers.model.graph import row_holds
 from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.interpreting import interpretable
 from solvers.runtime.kernel import kernel
 
 _SEARCH_STEPS = 16  # What one binary search costs, in list entries scanned.
 
 
+@interpretable
 @kernel
 def set_gains(adjacency: Rows, sets: Rows) -> Ints:
     """Return gain(S) = 2 edges(S) - |S|(|S| - 1)/2 for each row S of `sets`. The sets may overlap."""

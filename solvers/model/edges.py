@@ -7,6 +7,7 @@ neighbour list, so an edge has two. The arrays are made here, as kernels that ma
 import numpy as np
 
 from solvers.runtime.arrays import Ints, Rows
+from solvers.runtime.interpreting import interpretable
 from solvers.runtime.kernel import at, lean_kernel
 from solvers.runtime.loops import slots
 
@@ -39,6 +40,7 @@ def inner_clusters(links: Rows, labels: Ints) -> Ints:
     return found
 
 
+@interpretable
 @lean_kernel
 def _spread(links: Rows, values: np.ndarray, unfilled: Ints, spread: np.ndarray) -> None:
     """Write each edge's value to both of its links. `unfilled` holds each list's next free slot."""
@@ -51,6 +53,7 @@ def _spread(links: Rows, values: np.ndarray, unfilled: Ints, spread: np.ndarray)
             edge += 1
 
 
+@interpretable
 @lean_kernel
 def _add_at_ends(links: Rows, values: np.ndarray, sums: np.ndarray) -> None:
     edge = 0
@@ -62,6 +65,7 @@ def _add_at_ends(links: Rows, values: np.ndarray, sums: np.ndarray) -> None:
                 edge += 1
 
 
+@interpretable
 @lean_kernel
 def _multiply_ends(links: Rows, sizes: np.ndarray, found: np.ndarray) -> None:
     edge = 0
@@ -72,6 +76,7 @@ def _multiply_ends(links: Rows, sizes: np.ndarray, found: np.ndarray) -> None:
                 edge += 1
 
 
+@interpretable
 @lean_kernel
 def _compare_ends(links: Rows, labels: Ints, found: Ints) -> None:
     edge = 0

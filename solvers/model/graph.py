@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from solvers.model.building import sorted_adjacency
 from solvers.model.terms import Constraints, Weights, check_size, finite_numbers, merged_pairs
 from solvers.runtime.arrays import Bools, Floats, Ints, Rows
+from solvers.runtime.interpreting import interpretable
 from solvers.runtime.kernel import kernel, lean_kernel
 
 MAX_VERTICES = 100_000_000
@@ -239,6 +240,7 @@ def component_labels(n: int, tails: Ints, heads: Ints) -> Ints:
     return parents
 
 
+@interpretable
 @lean_kernel
 def _unite_pairs(parents: Ints, tails: Ints, heads: Ints) -> None:
     for pair in range(len(tails)):

@@ -18,6 +18,7 @@ import numpy as np
 from solvers.model.graph import transpose
 from solvers.runtime.arrays import Bools, Ints, Rows
 from solvers.runtime.bits import prefetch
+from solvers.runtime.interpreting import interpretable
 from solvers.runtime.kernel import at, kernel, lean_kernel, wide
 from solvers.runtime.loops import PREFETCH_ABOVE, fetch_by_label, fetch_entries, row_ahead, slots
 
@@ -151,6 +152,7 @@ def cluster_gains(graph: WeightedGraph, labels: Ints) -> Ints:
     return gains >> 1  # Each pair was counted from both ends.
 
 
+@interpretable
 @lean_kernel
 def _add_gains(graph: WeightedGraph, labels: Ints, gains: Ints, sizes: Ints) -> None:
     for node in range(len(labels)):
@@ -261,6 +263,7 @@ def by_group(groups: Ints, count: int) -> Ints:
     return members
 
 
+@interpretable
 @lean_kernel
 def _sort_by_group(groups: Ints, starts: Ints, members: Ints) -> None:
     for node in range(len(groups)):

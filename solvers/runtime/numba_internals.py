@@ -28,6 +28,8 @@ from typing import Any
 from llvmlite import ir
 from numba import njit, typeof, types
 
+from solvers.runtime.interpreting import interpreted
+
 # The fallback gives `njit` none of these options.
 _KERNEL_OPTIONS = {"nopython": True, "no_cfunc_wrapper": True}
 _LEAN_OPTIONS = {"_nrt": False, "forceinline": True}  # no reference counts, and always inlined
@@ -179,6 +181,8 @@ class _Kernel(_base("registry", "CPUDispatcher")):
 
     def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
         """Return what to call with arguments of new types. If compiling fails, try `njit`."""
+        if function := interpreted(self, args):
+            return function
         if not _differences:
             try:
                 return super()._compile_for_args(*args, **kws)

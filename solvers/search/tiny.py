@@ -17,6 +17,7 @@ from solvers.model.components import Components
 from solvers.model.weighted import WeightedGraph, share_a_group
 from solvers.runtime.arrays import Bools, Ints
 from solvers.runtime.deadline import Deadline
+from solvers.runtime.interpreting import interpretable
 from solvers.runtime.kernel import lean_kernel, wide
 from solvers.runtime.loops import slots
 from solvers.runtime.threads import spread
@@ -81,6 +82,7 @@ def _most_nodes(sizes: Ints) -> int:
     return ALWAYS_TINY + int((steps.cumsum() <= 3**MOST_NODES).sum()) if has_shortcuts() else 1
 
 
+@interpretable
 @lean_kernel
 def _solve(
     graph: WeightedGraph,

@@ -135,7 +135,7 @@ def test_without_a_cache_the_commands_say_so(tmp_path):
 
     for package in ("solvers", "instances", "clusterlp", "harness"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=lambda *_: ["__pycache__"])
-    (tmp_path / "g.txt").write_text("1 2\n2 3\n1 3\n")
+    (tmp_path / "g.txt").write_text("".join(f"a{pair} b{pair}\n" for pair in range(1_000)))
     solved, compiled = run("solve", "g.txt"), run("compile")
     assert (solved.returncode, compiled.returncode) == (0, 2)
     assert all("no cache folder can be written" in each.stderr for each in (solved, compiled))

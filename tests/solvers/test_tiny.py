@@ -123,8 +123,15 @@ def test_a_few_larger_components_are_enumerated_too(sizes, most):
         checked_bound(graph, Certificate(record | {"lower_bound": record["lower_bound"] + 1}))
 
 
-def test_a_first_run_on_tiny_components_compiles_no_search_and_starts_no_helper(tmp_path):
-    Path(tmp_path, "pairs.csv").write_text("a,b,score\nx,y,0.9\ny,z,0.8\nx,z,0.1\n")
+@pytest.mark.parametrize(
+    ("copies", "modules"),
+    [(1, set()), (1_000, {"components", "edges", "graph", "tiny", "weighted"})],
+)
+def test_a_first_run_on_tiny_components_compiles_no_search_and_starts_no_helper(
+    tmp_path, copies, modules
+):
+    rows = (f"x{i},y{i},0.9\ny{i},z{i},0.8\nx{i},z{i},0.1\n" for i in range(copies))
+    Path(tmp_path, "pairs.csv").write_text("a,b,score\n" + "".join(rows))
     code = """from clusterlp.cli import app, compiling
 compiling.thread_count = lambda: 2
 compiling._helper = lambda stages: exit("a helper")
@@ -136,4 +143,28 @@ app.main()"""
     )
     assert b"proven optimal" in output
     compiled = {path.name.split(".")[0] for path in tmp_path.rglob("*.nbi")}
-    assert compiled == {"components", "edges", "graph", "tiny", "weighted"}
+    assert compiled == modules
+
+
+def test_interpreted_kernels_give_the_results_of_compiled_ones(tmp_path):
+    code = """import sys
+from contextlib import nullcontext
+import numpy as np
+from clusterlp import cluster
+from solvers.runtime.interpreting import interpreting
+from solvers.search.tiny import _solve
+rng = np.random.default_rng(0)
+kinds = [{}, {"objective": "modularity"}, {"weights": "signed", "cannot_link": [(0, 1)]}]
+for options in 10 * kinds:
+    pairs = [(u, v) for u in range(7) for v in range(u) if u == v + 1 or rng.random() < 0.5]
+    rows = [(*pair, rng.normal(0.3)) for pair in pairs] if "weights" in options else pairs
+    with interpreting() if sys.argv[1:] else nullcontext():
+        result = cluster(rows, **options)
+    print(result.labels, result.cost, result.modularity)
+print(bool(_solve.signatures))"""
+    (*compiled, is_compiled), (*interpreted, is_also_compiled) = (
+        subprocess.check_output([sys.executable, "-c", code, *flag], cwd=ROOT).splitlines()
+        for flag in ([], ["interpreting"])
+    )
+    assert (is_compiled, is_also_compiled) == (b"True", b"False")
+    assert compiled == interpreted
