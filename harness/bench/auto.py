@@ -19,7 +19,7 @@ from clusterlp.verification import checked_cost
 from harness.bench import peers
 from harness.bench.data import BenchmarkInstance, pace_track
 from harness.bench.findings import Findings, Row, Target
-from harness.bench.timing import our_threads, timed
+from harness.bench.timing import timed
 from instances.generate.families import generate
 from solvers.methods.dispatch import warm_up
 from solvers.methods.warm_up import sample_graph
@@ -64,13 +64,13 @@ def measure(data: Path | None, plot: Path) -> Findings:
     _plot(plot, summary)
     return Findings(
         f"The default's cost is {fmean(excess('default')):+.3f}% from KaPoCE's 10-second cost on "
-        f"average, and {max(excess('default')):+.3f}% at worst. On {our_threads()} it takes "
-        f"{total('default') / total('igraph'):.1f}× the total time of igraph's Leiden on one, "
+        f"average, and {max(excess('default')):+.3f}% at worst. With one thread each it takes "
+        f"{total('default') / total('igraph'):.1f}× the total time of igraph's Leiden, "
         f"which is at {fmean(excess('igraph')):+.2f}%; leidenalg is at "
         f"{fmean(excess('leidenalg')):+.2f}%",
-        "Seed 0, solving alone. Leiden runs CPM at resolution 0.5 for two iterations, on one thread; "
-        f"clusterlp uses {our_threads()}. The first row's time limit is igraph's own time, and 50 ms "
-        "at least. "
+        "Seed 0, solving alone. Leiden runs CPM at resolution 0.5 for two iterations. Every solver has "
+        "one thread, but for the ablation and the exact track. The first row's time limit is "
+        "igraph's own time, and 50 ms at least. "
         "KaPoCE's costs were measured beforehand. The ablation gives the default search's excess "
         f"cost over {_ABLATION_SEEDS} seeds: on PACE over KaPoCE, and on four generated graphs "
         "(geometric, planted, G(n, p)) over the full recipe.",
@@ -96,8 +96,7 @@ def _costs_and_seconds(reference: BenchmarkInstance) -> tuple[Row, Row]:
     graph = reference.read()
     results = {name: solve(graph) for name, solve in PEERS.items()}
     for name, limit in zip(OURS, (max(0.05, results["igraph"].seconds), None, 10), strict=True):
-        found, seconds = timed(cluster, graph, time_limit=limit)
-        results[name] = peers.CheckedRun.of(graph, found.labels, seconds)
+        results[name] = peers.run_clusterlp(graph, limit)
     costs = {"graph": reference.name, **{name: run.cost for name, run in results.items()}}
     times = {"graph": reference.name, **{name: run.seconds for name, run in results.items()}}
     costs["KaPoCE"] = int(reference.values["kapoce_10s_cost"])

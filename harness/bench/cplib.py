@@ -16,6 +16,7 @@ from harness.bench.timing import our_threads
 from solvers.model.graph import terms_of
 
 _SMALL = 130  # vertices
+_ALONE = "2 s, one thread"
 
 
 def measure(data: Path | None, plot: Path) -> Findings:
@@ -27,14 +28,14 @@ def measure(data: Path | None, plot: Path) -> Findings:
     better = [row["instance"] for row in rows if row["found"] > row["best known"]]
     return Findings(
         f"The best known value on {reached} of {len(small)} instances of up to {_SMALL} vertices in "
-        f"2 s on {our_threads()}, where the memetic solver on one reaches it on "
-        f"{sum(row['memetic'] <= 0 for row in small)}; on average {mean:.3f}% short of it on the "
-        f"{len(large)} larger ones in 60 s",
+        f"2 s on {our_threads()}, and on average {mean:.3f}% short of it on the {len(large)} larger "
+        f"ones in 60 s. In 2 s on one thread it reaches {sum(row[_ALONE] <= 0 for row in small)} of "
+        f"the small ones, and the memetic solver {sum(row['memetic'] <= 0 for row in small)}",
         "Seed 0. Values are weights inside clusters, recomputed by the code behind `check`; each "
         "solver's column says how many percent it falls short of the best known. In the mean, a better "
         "value counts as 0. The peers are bioimage-cpp's greedy contraction with Kernighan–Lin, run to "
-        "its end, and chszlablib's memetic solver for 2 s; both use one thread, and clusterlp "
-        f"{our_threads()}. "
+        "its end, and chszlablib's memetic solver for 2 s; both use one thread. So does clusterlp "
+        f"in the column that says so, and else it has {our_threads()}. "
         "Instances and best known values: CP-Lib, by Sørensen and Letchford. Better than the value "
         f"listed for them: {', '.join(better) or 'none'}.",
         [
@@ -57,9 +58,10 @@ def _row(reference: BenchmarkInstance) -> Row:
         return 100 * (best - (positive - found.cost)) / best
 
     runs = {
-        f"{limit} s": run_clusterlp(graph, limit)
+        f"{limit} s": run_clusterlp(graph, limit, threads=None)
         for limit in ((2,) if graph.n <= _SMALL else (10, 60))
     }
+    runs[_ALONE] = run_clusterlp(graph, 2)
     peers = {"bioimage-cpp": kernighan_lin(graph), "memetic": memetic(graph, 2)}
     return {
         "instance": reference.name,

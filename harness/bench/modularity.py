@@ -12,7 +12,6 @@ from clusterlp.cli.console import tracked
 from harness.bench.data import BenchmarkInstance, listed_instances
 from harness.bench.findings import Findings, Row, Target
 from harness.bench.peers import modularity_leiden, run_clusterlp, vieclus
-from harness.bench.timing import our_threads
 
 _LIMIT, _SEEDS = 10, 9
 
@@ -29,14 +28,14 @@ def measure(data: Path | None, plot: Path) -> Findings:
     return Findings(
         f"By default no lower than igraph's Leiden on {ahead} of {len(rows)} networks, in "
         f"{total_ratio:.1f}× its total time and up to {worst_ratio:.0f}× on one network, with "
-        f"{our_threads()} against one; in {_LIMIT} s at least the listed value on {best}, and no "
+        f"one thread each; in {_LIMIT} s at least the listed value on {best}, and no "
         f"lower than VieClus in the same time on {level}",
         "Modularity is recomputed by the code behind `check`, and compared to six decimals. For the "
-        "default and for Leiden (two iterations, one thread) it is the mean, and the time the median, "
+        "default and for Leiden (two iterations) it is the mean, and the time the median, "
         f"of {_SEEDS} seeds. VieClus gets {_LIMIT} s. The listed value is the better of 300 runs of "
         "Leiden and 2 s of VieClus, from an earlier run. "
-        "A call of clusterlp takes some milliseconds however small the graph, which is "
-        "many times what Leiden needs on the smallest.",
+        "A call of clusterlp takes a millisecond or more however small the graph, which is "
+        "many times what Leiden needs on the smallest. The suite `race` has large networks.",
         [
             Target(f"{_LIMIT} s: at least the listed value", best, "≥", len(rows)),
             Target("default: no lower than Leiden", ahead, "≥", len(rows)),

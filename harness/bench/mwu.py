@@ -17,7 +17,7 @@ from clusterlp.verification import checked_cost
 from harness.bench.data import BenchmarkInstance, pace_track
 from harness.bench.findings import Findings, Row, Target, column_max
 from harness.bench.peers import leidenalg_leiden
-from harness.bench.timing import in_own_process, our_threads, timed
+from harness.bench.timing import in_own_process, timed
 from instances.generate.families import generate
 
 EPSILONS = (0.3, 0.1, 0.05)
@@ -46,8 +46,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
     return Findings(
         f"On the exact track obj / best known has a geometric mean of {mean:.4f} and is at most "
         f"{max(ratios[0.1]):.4f}; SNAP costs are at most {worst_cost:.4f} × KaPoCE's",
-        "Seed 0 and ε = 0.1 unless stated; times cover solving alone, once compiled. clusterlp uses "
-        f"{our_threads()}, and leidenalg one. KaPoCE is its "
+        "Seed 0 and ε = 0.1 unless stated; times cover solving alone, once compiled. On the SNAP "
+        "graphs, clusterlp and leidenalg have one thread each. KaPoCE is its "
         "10-second heuristic. Planted graphs have clusters of 20 and noise 0.2; their time is the "
         "least of three runs.",
         [
@@ -76,7 +76,7 @@ def _small_row(reference: BenchmarkInstance) -> Row:
 
 def _large_row(reference: BenchmarkInstance) -> Row:
     graph, best = reference.read(), int(reference.values["kapoce_10s_cost"])
-    result, seconds = timed(cluster, graph, "mwu")
+    result, seconds = timed(cluster, graph, "mwu", threads=1)
     peer = leidenalg_leiden(graph)
     return {
         "graph": reference.name,

@@ -1,7 +1,8 @@
 """Timed runs of clusterlp and of other solvers, the peers with which the benchmarks compare it.
 
 Each solver's labels are scored by the code behind `check`, so that all are measured alike. The
-seconds leave out the time to build a peer's own graph.
+seconds leave out the time to build a peer's own graph. Each solver uses one thread, unless it is
+given `threads`.
 
 On an unweighted graph, Leiden (Traag, Waltman and van Eck, 2019) runs with the constant Potts model,
 CPM, at resolution 1/2, which is exactly the correlation clustering objective.
@@ -46,10 +47,12 @@ class CheckedRun(NamedTuple):
         return self.clustering.modularity or 0.0
 
 
-def run_clusterlp(graph: Graph, time_limit: float | None = None, seed: int = 0) -> CheckedRun:
+def run_clusterlp(
+    graph: Graph, time_limit: float | None = None, seed: int = 0, threads: int | None = 1
+) -> CheckedRun:
     """Run clusterlp's default solver. Loading its compiled code is not timed."""
     warm_up("auto", time_limit, False, graph)
-    found, seconds = timed(cluster, graph, time_limit=time_limit, seed=seed)
+    found, seconds = timed(cluster, graph, time_limit=time_limit, seed=seed, threads=threads)
     return CheckedRun.of(graph, found.labels, seconds)
 
 
@@ -112,11 +115,29 @@ def vieclus(graph: Graph, seconds: float) -> CheckedRun:
     return CheckedRun.of(graph, found.assignment, taken)
 
 
-def modularity_leiden(graph: Graph, seed: int) -> CheckedRun:
-    """Run igraph's Leiden for modularity, with its default of two iterations and no weights."""
+def modularity_leiden(graph: Graph, seed: int = 0) -> CheckedRun:
+    """Run igraph's Leiden for modularity, with its default of two iterations."""
     random.seed(seed)  # igraph draws from Python's generator.
-    found, seconds = timed(_as_igraph(graph).community_leiden, "modularity")
+    weights = terms_of(graph).values
+    options = {"weights": weights.tolist()} if (weights != 1).any() else {}
+    found, seconds = timed(_as_igraph(graph).community_leiden, "modularity", **options)
     return CheckedRun.of(graph, found.membership, seconds)
+
+
+def networkit_run(graph: Graph, algorithm: str, threads: int) -> CheckedRun:
+    """Run one of NetworKit's modularity solvers with its defaults: `PLM` or `ParallelLeiden`."""
+    solver = networkit_solver(graph, algorithm, threads)
+    seconds = timed(solver.run)[1]
+    return CheckedRun.of(graph, solver.getPartition().getVector(), seconds)
+
+
+def networkit_solver(graph: Graph, algorithm: str, threads: int) -> Any:
+    """Return that solver, ready to run on a copy of the graph."""
+    networkit, weights = import_peer("networkit"), terms_of(graph).values
+    ends, is_weighted = tuple(graph.edges.T.astype(np.uint64, order="C")), (weights != 1).any()
+    theirs = networkit.GraphFromCoo((weights, ends) if is_weighted else ends, graph.n, is_weighted)
+    networkit.setNumberOfThreads(threads)
+    return getattr(networkit.community, algorithm)(theirs)
 
 
 def _as_chszlab(graph: Graph, weights: np.ndarray) -> Any:

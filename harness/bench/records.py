@@ -38,7 +38,7 @@ threshold, and know no sources: average link takes the mean over the listed pair
 the threshold, in steps of 0.05 from 0.5, that the truth favours. bioimage-cpp gets the default
 weights of the listed pairs. The rules of `--adaptive`, `tune` and the doubt were chosen with these
 sets in view, but not with the held-out ones. Times are the lesser of two calls of `cluster` on a
-frame, on one thread; in the last table they count only solving, on all cores. `tune` gets the true
+frame, on one thread; in the last table they count only solving. `tune` gets the true
 answers to its {_QUESTIONS} questions, and is held against the best of the thresholds that it swept.
 For the doubt, a record is *outvoted* unless its entity is the most common in its cluster, and holds
 more than one record there or is alone. It is *astray* if it is outvoted, or lies outside the

@@ -15,7 +15,7 @@ from clusterlp import Graph, cluster
 from clusterlp.cli.console import note
 from harness.bench.findings import Findings, Row, Target, column_max
 from harness.bench.peers import igraph_leiden
-from harness.bench.timing import command_seconds, in_own_process, our_threads, timed
+from harness.bench.timing import command_seconds, in_own_process, timed
 from instances.generate.families import generate
 from instances.write.files import write_pace
 from solvers.methods.dispatch import warm_up
@@ -44,8 +44,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
     note("cold start")
     cold, warm = _cold_and_warm_seconds()
     return Findings(
-        f"{graph.m:,} edges in {seconds:.0f} s and {memory:.1f} GB on {our_threads()}, "
-        f"{peer.seconds / seconds:.1f}× as fast as igraph's Leiden on one, at "
+        f"{graph.m:,} edges in {seconds:.0f} s and {memory:.1f} GB on one thread, "
+        f"{peer.seconds / seconds:.1f}× as fast as igraph's Leiden, at "
         f"{cost / peer.cost:.4f}× its cost",
         "The large graph is planted, with a million vertices, clusters of 21 and noise 0.3. "
         "Hubs: a star; three hubs that share all leaves; a hub over a path. The command is "
@@ -69,7 +69,7 @@ def _large() -> Graph:
 
 def _solve_large() -> tuple[float, float]:
     warm_up("auto", None, certify=False)
-    result, seconds = timed(cluster, _large())
+    result, seconds = timed(cluster, _large(), threads=1)
     return result.cost, seconds
 
 

@@ -15,10 +15,8 @@ from harness.bench.data import BenchmarkInstance, listed_instances
 from harness.bench.findings import Findings, Row, Target
 from harness.bench.growth import growth_row, growth_targets
 from harness.bench.peers import greedy_contraction, kernighan_lin, memetic, run_clusterlp
-from harness.bench.timing import our_threads
 from instances.generate.shapes import hub
 from solvers.model.graph import terms_of
-from solvers.runtime.threads import using_threads
 
 _LIMIT = 5
 
@@ -46,16 +44,16 @@ def measure(data: Path | None, plot: Path) -> Findings:
         growth_row("preferential", shapes.preferential, _search_seconds, shapes.PREFERENTIAL),
     ]
     return Findings(
-        f"In {_LIMIT} s, with {our_threads()} against one, no costlier than either peer on {ahead} of "
+        f"In {_LIMIT} s, with one thread each, no costlier than either peer on {ahead} of "
         f"{len(rows)} graphs; with bioimage-cpp's time as the limit, which it overruns by up to "
         f"{1000 * overrun:.0f} ms, no costlier than it on {as_fast}",
         "Seed 0. Costs are recomputed by the code behind `check`. The peers are bioimage-cpp's greedy "
         f"contraction with Kernighan–Lin, run to its end, and chszlablib's memetic solver for {_LIMIT} "
-        f"s; both use one thread, and clusterlp {our_threads()}. The best listed cost is theirs from "
+        "s. Every solver has one thread. The best listed cost is theirs from "
         "an earlier run. "
         "With bioimage-cpp's time as its limit, clusterlp still finishes its first clustering, so the "
         "last column gives the time that it really took. The grids and the growth are for the default "
-        "search on one thread. Kernighan–Lin is left out on the voxels. The "
+        "search. Kernighan–Lin is left out on the voxels. The "
         "hub is a star whose leaves cannot link in pairs; the preferential graph is unweighted, with "
         "random cannot-links.",
         [
@@ -88,7 +86,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
         ],
         {
             "Costs": rows,
-            "Grids, one thread": [pixels, voxels],
+            "Grids": [pixels, voxels],
             "Cannot-links": [small_hub, *limited],
             "Growth": growth,
         },
@@ -115,8 +113,7 @@ def _row(reference: BenchmarkInstance) -> Row:
 
 
 def _grid_row(name: str, graph: Graph, with_kernighan_lin: bool) -> Row:
-    with using_threads(1):
-        ours, greedy = run_clusterlp(graph), greedy_contraction(graph)
+    ours, greedy = run_clusterlp(graph), greedy_contraction(graph)
     refined = kernighan_lin(graph) if with_kernighan_lin else None
     return {
         "graph": name,
@@ -144,5 +141,4 @@ def _limited_row(name: str, graph: Graph, limit: float | None) -> Row:
 
 
 def _search_seconds(graph: Graph) -> float:
-    with using_threads(1):
-        return run_clusterlp(graph).seconds
+    return run_clusterlp(graph).seconds

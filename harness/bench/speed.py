@@ -8,6 +8,7 @@ the costs of the two methods, and times `mwu` on the dense ones.
 """
 
 from pathlib import Path
+from typing import Any
 
 from clusterlp import Graph, cluster, read_graph
 from clusterlp.cli.console import note, tracked
@@ -18,11 +19,11 @@ from harness.bench.large import (
     DEGREE,
     generated_graph,
     load_kernels,
+    method_gigabytes,
     pass_seconds,
-    solve_in_fresh_process,
     threads_row,
 )
-from harness.bench.peers import igraph_leiden
+from harness.bench.peers import CheckedRun, igraph_leiden
 from harness.bench.timing import our_threads, timed
 from solvers.methods.dispatch import warm_up
 
@@ -43,16 +44,16 @@ def measure(data: Path | None, plot: Path) -> Findings:
         load_kernels(method)
 
     graph, on_dense = generated_graph("geometric", 5), [_dense_row(*each) for each in dense.items()]
-    medium = _large_row("geometric", 5)
+    medium, in_3d = _large_row("geometric", 5), _large_row("geometric 3D", 5)
     by_size = {(f, millions): _large_row(f, millions) for f in FAMILIES for millions in (1, 10)}
-    large = [medium, *by_size.values()]
+    large = [medium, in_3d, _large_row("geometric 3D", 1), *by_size.values(), _large_row("LFR", 2)]
     growth = [_growth_row(f, m, by_size[f, 1], by_size[f, 10]) for f in FAMILIES for m in METHODS]
     early = [_early_row(graph, medium, share) for share in (0.1, 0.2)]
     note("threads")
-    threads = [{"graph": "geometric, 5", **threads_row(graph, method)} for method in METHODS]
-    power_law_threads = [
-        {"graph": "power-law, 1", **threads_row(generated_graph("power-law", 1), m)}
-        for m in METHODS
+    threads = [
+        {"graph": f"{family}, {millions}", **threads_row(generated_graph(family, millions), method)}
+        for family, millions in (("geometric", 5), ("power-law", 1))
+        for method in METHODS
     ]
     note("time limits")
     limits = [_limit_row(f, limit, certify=False) for f in FAMILIES for limit in _LIMITS]
@@ -64,37 +65,40 @@ def measure(data: Path | None, plot: Path) -> Findings:
 
     auto_costs = [row["auto"] / row["mwu"] for row in costs if row["mwu"]]
     auto_costs += [row["auto's cost"] / row["mwu's cost"] for row in large]
-    auto_time = max(row["auto, s"] / row["igraph, s"] for row in large)
-    leiden = medium["igraph, s"]
-    on_all = {method: medium[f"{method}, s"] / leiden for method in METHODS}
-    on_one = {row["method"]: row["one thread, s"] / leiden for row in threads}
+    auto_time, in_2d = column_max(large, "auto / igraph"), medium["auto / igraph"]
+    auto_cost = max(row["auto's cost"] / row["igraph's cost"] for row in large)
+    mwu_rows = medium, in_3d, by_size["power-law", 1]
     dense_time = column_max(on_dense, "time / igraph's")
     in_a_tenth, in_a_fifth = (row["cost / igraph's"] for row in early)
     overrun = column_max(early + limits, "time / allowed")
     return Findings(
-        f"On a geometric graph of 5 million edges, with one thread each, `auto` takes "
-        f"{on_one['auto']:.2f}× the time of igraph's Leiden and `mwu` {on_one['mwu']:.2f}×. With "
-        f"{our_threads()} against one they take {on_all['auto']:.2f}× and {on_all['mwu']:.2f}×, and "
-        f"on dense graphs `mwu` takes up to {dense_time:.1f}×",
+        f"With one thread each, `auto` takes {in_2d:.2f}× the time of igraph's Leiden on a geometric "
+        f"graph of 5 million edges, and at most {auto_time:.2f}× on {len(large)} large graphs. `mwu` "
+        f"takes {medium['mwu / igraph']:.2f}× there, {in_3d['mwu / igraph']:.2f}× in three "
+        f"dimensions, and up to {dense_time:.1f}× on dense graphs",
         f"Seed 0, solving alone. Generated graphs have mean degree {DEGREE}, and are named with their "
-        "millions of edges. Leiden runs CPM at resolution 0.5 for two iterations, on one thread; "
-        f"clusterlp uses {our_threads()} unless stated. Times without a limit are the least of three "
-        "runs, but "
-        "Leiden runs once on 10 million edges. A pass is SciPy's product of the adjacency matrix "
+        "millions of edges. Leiden runs CPM at resolution 0.5 for two iterations. Beside it every "
+        f"solver has one thread; for memory and time limits clusterlp has {our_threads()}. The solvers "
+        "take turns, and a time without a limit is the least of three runs, but on 10 million edges "
+        "of two, and of one for Leiden. A pass is SciPy's product of the adjacency matrix "
         "and a vector. Memory is the peak of a fresh process that builds the graph and solves "
         "it, above that of an idle one. The serial share is the time in which one of two threads "
         "worked alone, over the work of both. The table of costs leaves out the graphs of the exact "
         "track on which `auto` is no costlier.",
         [
-            Target("mwu, geometric: time / igraph's", on_all["mwu"], "≤", 1.5),
-            Target("mwu, dense: worst time / igraph's", dense_time, "≤", 20),
+            *(
+                Target(f"mwu, {row['graph']}: time / igraph's", row["mwu / igraph"], "≤", 1.5)
+                for row in mwu_rows
+            ),
+            Target("mwu, dense: worst time / igraph's", dense_time, "≤", 8),
             Target("auto in a tenth of igraph's time: cost / igraph's", in_a_tenth, "≤", 1.02),
             Target("auto in a fifth", in_a_fifth, "≤", 1),
             Target("auto: worst cost / mwu's", max(auto_costs), "≤", 1),
-            Target("auto, generated: worst time / igraph's", auto_time, "≤", 1),
+            Target("auto, generated: worst time / igraph's", auto_time, "≤", 0.7),
+            Target("auto, generated: worst cost / igraph's", auto_cost, "≤", 1),
             Target("worst time / (1.1 × limit + 50 ms)", overrun, "≤", 1),
             *(
-                Target(f"{r['method']}: speed-up on two threads", r["speed-up"], "≥", 1.6)
+                Target(f"{r['method']}, {r['graph']}: speed-up", r["speed-up"], "≥", 1.6)
                 for r in threads
             ),
             *(Target(f"{r['case']}: time for 10× the edges", r["time"], "≤", 13) for r in growth),
@@ -104,7 +108,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
             "Generated graphs": large,
             "Ten times the edges": growth,
             "Dense graphs": on_dense,
-            "Threads": threads + power_law_threads,
+            "Threads": threads,
             "Early answers": early,
             "Time limits on 10 million edges": limits,
             "Costs": [r for r in costs if r["graph"] not in exact or r["auto"] > r["mwu"]],
@@ -119,16 +123,23 @@ def _large_row(family: str, millions: int) -> Row:
     """
     note(name := f"{family}, {millions}")
     graph = generated_graph(family, millions)
-    peers = [igraph_leiden(graph) for _ in range(3 if millions < 10 else 1)]
-    peer, one_pass = min(peers, key=lambda each: each.seconds), pass_seconds(graph)
+    runs: dict[str, list[CheckedRun]] = {solver: [] for solver in ("igraph", *METHODS)}
+    for turn in range(3 if millions < 10 else 2):
+        if millions < 10 or not turn:
+            runs["igraph"].append(igraph_leiden(graph))
+        for method in METHODS:
+            found, seconds = timed(cluster, graph, method, threads=1)
+            runs[method].append(CheckedRun.of(graph, found.labels, seconds))
+    best = {solver: min(runs[solver], key=lambda run: run.seconds) for solver in runs}
+    peer, one_pass = best["igraph"], pass_seconds(graph)
     row: Row = {"graph": name, "m": graph.m, "igraph's cost": peer.cost, "igraph, s": peer.seconds}
     for method in METHODS:
-        labels, seconds, memory = solve_in_fresh_process(graph, method)
         row |= {
-            f"{method}'s cost": checked_cost(graph, labels),
-            f"{method}, s": seconds,
-            f"{method}, passes": round(seconds / one_pass),
-            f"{method}, GB": memory,
+            f"{method}'s cost": best[method].cost,
+            f"{method}, s": best[method].seconds,
+            f"{method} / igraph": best[method].seconds / peer.seconds,
+            f"{method}, passes": round(best[method].seconds / one_pass),
+            f"{method}, GB": method_gigabytes(graph, method) if family in FAMILIES else None,
         }
     return row
 
@@ -145,26 +156,28 @@ def _growth_row(family: str, method: str, small: Row, large: Row) -> Row:
 
 
 def _dense_row(name: str, graph: Graph) -> Row:
-    peer = min(igraph_leiden(graph).seconds for _ in range(3))
-    seconds = min(timed(cluster, graph, "mwu")[1] for _ in range(3))
+    turns = [
+        (igraph_leiden(graph).seconds, timed(cluster, graph, "mwu", threads=1)[1]) for _ in range(3)
+    ]
+    peer, seconds = map(min, zip(*turns, strict=True))
     return {"graph": name, "mwu, s": seconds, "igraph, s": peer, "time / igraph's": seconds / peer}
 
 
-def _limited(graph: Graph, limit: float, certify: bool) -> tuple[int, Row]:
+def _limited(graph: Graph, limit: float, **options: Any) -> tuple[int, Row]:
     """Run `auto` under a time limit, and return its cost and the columns on its time."""
-    result, seconds = timed(cluster, graph, time_limit=limit, certify=certify)
+    result, seconds = timed(cluster, graph, time_limit=limit, **options)
     times = {"limit": limit, "seconds": seconds, "time / allowed": seconds / (1.1 * limit + 0.05)}
     return checked_cost(graph, result.labels), times
 
 
 def _early_row(graph: Graph, peer: Row, share: float) -> Row:
     """Run `auto` for a share of Leiden's time, which `peer`, the graph's `_large_row`, holds."""
-    cost, times = _limited(graph, share * peer["igraph, s"], certify=False)
+    cost, times = _limited(graph, share * peer["igraph, s"], threads=1)
     return {"of igraph's time": share, **times, "cost / igraph's": cost / peer["igraph's cost"]}
 
 
 def _limit_row(family: str, limit: float, certify: bool) -> Row:
-    cost, times = _limited(generated_graph(family, 10), limit, certify)
+    cost, times = _limited(generated_graph(family, 10), limit, certify=certify)
     return {"graph": family, "certify": certify, **times, "cost": cost}
 
 

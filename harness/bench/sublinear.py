@@ -20,7 +20,7 @@ from clusterlp.cli.console import note, tracked
 from clusterlp.report.figures import BLUE, GREEN, GREY, ORANGE, figure
 from harness.bench.findings import Findings, Row, Target, column_max
 from harness.bench.peers import igraph_leiden
-from harness.bench.timing import in_own_process, our_threads, timed
+from harness.bench.timing import in_own_process, timed
 from instances.generate.families import generate, generate_planted
 from solvers.methods.context import RunContext
 from solvers.methods.sublinear import sample_and_solve
@@ -96,8 +96,8 @@ def measure(data: Path | None, plot: Path) -> Findings:
         + ". The last three columns split the vertices: in an atom settled before the weight loop, in "
         "an atom that entered it, and outside all atoms. Exact costs are computed afterwards, outside "
         "the time and the queries. Stored dense graphs are planted, with clusters of 2,000; the peer "
-        "is igraph's Leiden (CPM, resolution 0.5) on one thread, while clusterlp may use "
-        f"{our_threads()}. The rows of blocks are means over {_BLOCK_SEEDS} seeds.",
+        "is igraph's Leiden (CPM, resolution 0.5), and both have one thread there. "
+        f"The rows of blocks are means over {_BLOCK_SEEDS} seeds.",
         targets,
         {
             "Implicit graphs": [*rows.values(), huge],
@@ -157,7 +157,7 @@ def _blocks_row(count: int, size: int, inside: float, outside: float) -> Row:
 
 def _dense_row(noise: float) -> Row:
     graph = Graph.from_edges(*generate("planted", 22_000, 0, size=2_000, noise=noise))
-    result, seconds = timed(cluster, graph, "sublinear")
+    result, seconds = timed(cluster, graph, "sublinear", threads=1)
     peer = igraph_leiden(graph)
     return {
         "noise": noise,

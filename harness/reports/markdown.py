@@ -24,6 +24,7 @@ _PACKAGES = (
     "highspy",
     "networkx",
     "igraph",
+    "networkit",
     "leidenalg",
     "bioimage-cpp",
     "chszlablib",
