@@ -9,12 +9,15 @@ CPM, at resolution 1/2, which is exactly the correlation clustering objective.
 """
 
 import random
+from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from clusterlp import Clustering, Graph, cluster
+from clusterlp import Graph, cluster
+from clusterlp.checking.weights import network_value
 from clusterlp.verification import checked_clustering
 from harness.bench.timing import timed
 from solvers.methods.dispatch import warm_up
@@ -22,29 +25,36 @@ from solvers.model.graph import adjacency_of, terms_of
 from solvers.model.scaling import Scaled
 from solvers.model.weighted import both_ways
 from solvers.paper.rounding.classic import classic_pivot
+from solvers.runtime.arrays import Ints
 from solvers.runtime.seeds import seeded
 
 
-class CheckedRun(NamedTuple):
-    """A solver's clustering, with its cost recomputed from the labels, and the time that it took."""
+@dataclass(frozen=True)
+class CheckedRun:
+    """A solver's labels for a graph, and the time that it took. Their value is recomputed."""
 
-    clustering: Clustering
+    graph: Graph
+    labels: Ints
     seconds: float
 
     @classmethod
     def of(cls, graph: Graph, labels: Any, seconds: float) -> "CheckedRun":
-        """Score a solver's labels, which need not be numbered from 0."""
-        return cls(checked_clustering(graph, np.unique(labels, return_inverse=True)[1]), seconds)
+        """Keep a solver's labels, which need not be numbered from 0."""
+        return cls(graph, np.unique(labels, return_inverse=True)[1], seconds)
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """Return the recomputed cost."""
-        return self.clustering.cost
+        return checked_clustering(self.graph, self.labels).cost
 
     @property
     def modularity(self) -> float:
         """Return the recomputed modularity, or 0 if the graph has another objective."""
-        return self.clustering.modularity or 0.0
+        terms = terms_of(self.graph)
+        if terms.kind != "modularity":
+            return 0.0
+        network = self.graph.edges, terms.values, terms.loops
+        return network_value(*network, self.labels, terms.kind, terms.resolution)
 
 
 def run_clusterlp(

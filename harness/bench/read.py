@@ -4,7 +4,8 @@ The suite writes random pairs in several formats. On files with text ids it comp
 and on files with numeric ids with pandas.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,8 +17,9 @@ from clusterlp import read_graph
 from clusterlp.cli.console import note
 from harness.bench.findings import Findings, Row, Target, column_max
 from harness.bench.peers import import_peer
-from harness.bench.timing import timed
+from harness.bench.timing import our_threads, timed
 from solvers.runtime.seeds import seeded
+from solvers.runtime.threads import using_threads
 
 VERTICES, EDGES = 1_000_000, 10_000_000
 # For each file of numeric ids: its header, the format of a line, and the options of pandas.read_csv.
@@ -45,7 +47,7 @@ def measure(data: Path | None, plot: Path) -> Findings:
         f"Random pairs of {VERTICES:,} vertices; the least of two runs each. Our time includes "
         "choosing the columns, numbering the names and building the sorted neighbour lists. pyarrow "
         "reads the file and dictionary-encodes the two columns of ids together. pandas only reads it. "
-        "Each library uses its default number of threads.",
+        f"Beside pyarrow both have {our_threads()}; beside pandas, which has one, we have one.",
         [
             Target("text ids: worst time / pyarrow's", worst, "≤", 1.5),
             Target("Parquet / CSV", seconds["scored.parquet"] / seconds["scored.csv"], "≤", 1),
@@ -79,10 +81,22 @@ def _number_rows(folder: Path) -> list[Row]:
     pairs, rows = seeded(0, "pairs").integers(1, VERTICES + 1, (EDGES, 2)).T.tolist(), []
     for name, (top, line, options) in _NUMBERED.items():
         (folder / name).write_text(top + "".join(map(line.format, *pairs)))
-        rows.append(
-            _row(folder / name, None, "pandas", partial(import_peer("pandas").read_csv, **options))
-        )
+        with _one_thread():
+            read = partial(import_peer("pandas").read_csv, **options)
+            rows.append(_row(folder / name, None, "pandas", read))
     return rows
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """Hold clusterlp to one thread, and also pyarrow, with which it reads."""
+    before = pa.cpu_count()
+    pa.set_cpu_count(1)
+    try:
+        with using_threads(1):
+            yield
+    finally:
+        pa.set_cpu_count(before)
 
 
 def _row(path: Path, threshold: float | None, peer: str, read: Callable[[Path], object]) -> Row:

@@ -147,7 +147,7 @@ def _defaults(records: _RecordSet) -> Iterator[Row]:
         found = run_clusterlp(graph)
         yield {
             "records": name,
-            "F1": records.f1(found.clustering.labels[np.argsort(np.array(graph.names))]),
+            "F1": records.f1(found.labels[np.argsort(np.array(graph.names))]),
             "seconds": found.seconds,
             "gap %": proof_row(name, graph, "exact", _PROOF_LIMIT)["gap %"],
         }
@@ -171,7 +171,7 @@ def _timed(records: _RecordSet, adaptive: bool) -> float:
 def _f1_row(records: _RecordSet) -> Row:
     n, threshold, graph = len(records.truth), records.threshold, _default_graph(records)
     ends, scores = records.pairs[["left", "right"]].to_numpy(), records.pairs["score"].to_numpy()
-    multicut = kernighan_lin(graph).clustering.labels[np.argsort(np.array(graph.names))]
+    multicut = kernighan_lin(graph).labels[np.argsort(np.array(graph.names))]
     labels = {
         "adaptive": records.clustered(True).labels,
         "default": records.clustered(False).labels,
