@@ -16,6 +16,7 @@ from solvers.search.kicks import kick
 from solvers.search.multilevel import descended, visit_order
 from solvers.search.parameters import (
     CONTRACTION_NOISE,
+    CONTRACTION_PACES,
     CONTRACTION_TIME,
     MILD,
     OPENING_SWEEPS,
@@ -65,9 +66,11 @@ def contraction(search: Search, _: Ints, rng: Generator, deadline: Deadline) -> 
 
 
 def noisy_contraction(
-    search: Search, _: Ints, rng: Generator, deadline: Deadline
+    search: Search, labels: Ints, rng: Generator, deadline: Deadline
 ) -> ScoredClustering:
-    """Descend from what greedy contraction finds under noise on the weights."""
+    """Descend from what greedy contraction finds under noise on the weights, if there is time."""
+    if deadline.left < CONTRACTION_PACES * search.pace:
+        return ScoredClustering.of(search.graph, labels)
     noisy = with_noise(search.graph, CONTRACTION_NOISE, rng)
     return search.polished(contracted(noisy, deadline.share(CONTRACTION_TIME)), rng, deadline)
 

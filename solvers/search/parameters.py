@@ -54,6 +54,7 @@ SWEEPS_PER_NODE_GAIN, FEWEST_SWEEPS_RANGE = 12, (24, 200)  # for the shortest an
 # episodes.py
 OPENING_SWEEPS, OPENING_TIME = 8, 0.5  # for the anneal of a warm descent
 CONTRACTION_NOISE, CONTRACTION_TIME = 0.3, 0.6  # The rest of the time is for the descent.
+CONTRACTION_PACES = 30  # The noise and the first rounds take this long, and cannot be interrupted.
 RESTART_CHANCE = 0.4  # The other perturbations are kicks.
 RESTART_TEMPERATURES, RESTART_SWEEPS = (0.4, 1.5), 12  # A restart's anneal starts in this range.
 REHEAT_CHANCE, REHEAT_SWEEPS = 0.5, 8  # for an anneal after a kick, which starts ...
