@@ -1,6 +1,6 @@
 """Run the command line, as `python -m harness`."""
 
-from clusterlp.cli.app import main
+from clusterlp.__main__ import main
 
 if __name__ == "__main__":
     main()

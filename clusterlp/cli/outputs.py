@@ -97,7 +97,8 @@ class Outputs:
             if path:
                 check_fits(path, rows, names)
         if self.records and loaded.records:
-            check_fits(self.records, loaded.records.table.height)
+            table = loaded.records.table
+            check_fits(self.records, table.height, columns=len(table.columns) + 1)
 
     def write(self, report: Report) -> None:
         """Write each file, and then print the summary."""
@@ -165,7 +166,7 @@ def check_place(path: Path, inputs: Sequence[str | PathLike[str]], is_folder: bo
         and any(os.path.samestat(path.stat(), source) for source in sources)
     ):
         raise ValueError(f"{path} is the input; choose another output file")
-    if folder in [Path(each).resolve() for each in inputs]:
+    if any(folder.is_relative_to(Path(each).resolve()) for each in inputs):
         raise ValueError(f"{path} lies among the input's parts; choose another folder")
     if path.is_dir() and not is_folder:
         raise ValueError(f"{path} is a folder; name a file")

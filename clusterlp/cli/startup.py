@@ -1,10 +1,30 @@
-"""Shortens the start of the command line, by importing Numba and the solvers in a cheaper way."""
+"""The start of the command line: it imports Numba and the solvers quickly, and may be interrupted."""
 
 import gc
+import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 
 _BLAS = "scipy.linalg.cython_blas"
+
+
+@contextmanager
+def ending_quietly() -> Iterator[None]:
+    """Have Ctrl-C end the process at once, within a block that only imports.
+
+    A library that is interrupted while it loads may print a traceback, or raise another error.
+    """
+    is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_default:
+        signal.signal(signal.SIGINT, lambda number, _: os._exit(128 + number))
+    try:
+        yield
+    finally:
+        if is_default:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def start_numba_quickly() -> None:
@@ -18,10 +38,11 @@ def start_numba_quickly() -> None:
         return
     gc.disable()
     sys.modules[_BLAS] = None  # type: ignore[assignment]
-    from solvers.runtime.numba_internals import import_array_math
+    with ending_quietly():
+        from solvers.runtime.numba_internals import import_array_math
 
-    import_array_math()
-    del sys.modules[_BLAS]
-    import_module("clusterlp.solving")
+        import_array_math()
+        del sys.modules[_BLAS]
+        import_module("clusterlp.solving")
     gc.freeze()
     gc.enable()

@@ -5,12 +5,14 @@ import gzip
 import json
 import lzma
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
+from uuid import uuid4
 
 from solvers.model.graph import Graph
 
@@ -46,13 +48,39 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
             yield file
         return
     path = path.resolve()
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft = draft_beside(path)
     try:
-        with draft.open("wb") as file:
+        # Until it has the old file's permissions, only its owner may open it.
+        mode = 0o600 if path.exists() else 0o666
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            if path.exists():
+                copy_permissions(path, draft)
             yield file
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def draft_beside(path: Path) -> Path:
+    """Return a new hidden name in the same folder. It is short, however long the file's own is."""
+    return path.with_name(f".{path.name[:32]}.{uuid4().hex}.part")
+
+
+def copy_permissions(old: Path, new: Path) -> None:
+    """Give a file or folder the mode of the one that it replaces, and if allowed its owners."""
+    status = old.stat()
+    mode = stat.S_IMODE(status.st_mode)
+    if new.is_dir() and not old.is_dir():  # Whoever could read the file may enter the folder.
+        mode |= (mode & 0o444) >> 2 | stat.S_IRWXU
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(new, status.st_uid, -1)
+        try:
+            os.chown(new, -1, status.st_gid)
+        except OSError:
+            mode &= ~stat.S_IRWXG  # Another group must not inherit the old one's rights.
+    with suppress(PermissionError):  # Some file systems have no modes.
+        new.chmod(mode)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -9,10 +9,9 @@ import shutil
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from uuid import uuid4
 
 from instances.write.clusterings import plain_columns
-from instances.write.files import STANDARD_OUTPUT
+from instances.write.files import STANDARD_OUTPUT, copy_permissions, draft_beside
 from instances.write.tables import PARQUET_SUFFIXES, write_table
 from solvers.model.partition import LocalPartition
 from solvers.runtime.arrays import Ints
@@ -54,17 +53,22 @@ def part_paths(path: Path, count: int) -> Iterator[list[Path]]:
     If anything fails, what was at `path` stays there.
     """
     suffix, path = ".parquet" if path.suffix.lower() in PARQUET_SUFFIXES else ".csv", path.resolve()
-    draft = path.with_name(f".{path.name}.{uuid4().hex}.part")
+    draft = draft_beside(path)
     new, old = draft / "new", draft / "old"
     parts = [new / f"clusters-{number:05}{suffix}" for number in range(count)]
     try:
         new.mkdir(parents=True)
+        if path.exists():
+            copy_permissions(path, new)
         yield parts
         if not all(part.is_file() for part in parts):
             raise OSError(f"the workers and this process do not share the folder {path.parent}")
         for remnant in list(new.glob(".*")):  # temporary files of workers that died
             remnant.unlink()
         check_replaceable(path)
+        for earlier in sorted(path.iterdir())[:1] if path.is_dir() else ():
+            for part in parts:
+                copy_permissions(earlier, part)
         if path.exists():
             path.rename(old)
         new.rename(path)

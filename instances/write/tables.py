@@ -19,6 +19,7 @@ Columns = Sequence[tuple[str, Any]]  # each column's name, and its cells as a li
 PARQUET_SUFFIXES = ".parquet", ".pq"
 # Excel's limits: rows below the header, characters in a cell, and integers that keep all digits.
 _MOST_SHEET_ROWS, _LONGEST_CELL, _EXACT_IN_A_SHEET = 2**20 - 1, 2**15 - 1, 10**15
+_MOST_SHEET_COLUMNS = 2**14
 # Text that a spreadsheet would run as a formula. It matches after apostrophes too, so that adding one
 # can always be undone.
 _FORMULA = re.compile(r"'*(?!-\d+\Z)\s*[=+\-@]")
@@ -40,10 +41,15 @@ def check_table_suffix(path: Path) -> None:
         )
 
 
-def check_fits(path: Path, rows: int, texts: Iterable[object] = ()) -> None:
-    """Raise an error if the path is a workbook, and the rows or one of the texts exceed its limits."""
+def check_fits(path: Path, rows: int, texts: Iterable[object] = (), columns: int = 0) -> None:
+    """Raise an error if the path is a workbook, and the table or a text exceeds its limits."""
     if inner_suffix(path) != ".xlsx":
         return
+    if columns > _MOST_SHEET_COLUMNS:
+        raise ValueError(
+            f"{path}: a sheet holds {_MOST_SHEET_COLUMNS:,} columns, and this needs {columns:,}; "
+            "choose .csv or .parquet"
+        )
     if rows > _MOST_SHEET_ROWS or any(len(str(text)) > _LONGEST_CELL for text in texts):
         raise ValueError(
             f"{path}: a sheet holds {_MOST_SHEET_ROWS:,} rows below its header, and {_LONGEST_CELL:,} "
@@ -108,7 +114,7 @@ def _write_workbook(path: Path, lists: list[list[Any]]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    check_fits(path, len(lists[0]) - 1, chain.from_iterable(lists))
+    check_fits(path, len(lists[0]) - 1, chain.from_iterable(lists), len(lists))
     book = Workbook(write_only=True)
     sheet = book.create_sheet("clusterlp")
 

@@ -39,5 +39,8 @@ def _groups(root: Path) -> Iterator[Path]:
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, place = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
-                own, mount = Path(place.lstrip("/")), "cpu" if controllers else ""
-                yield from (root / "sys/fs/cgroup" / mount / each for each in (own, *own.parents))
+                own, top = Path(place.lstrip("/")), root / "sys/fs/cgroup"
+                # Version 1 has a mount for each set of controllers, such as cpu,cpuacct.
+                named = (each for each in top.glob("*cpu*") if "cpu" in each.name.split(","))
+                for mount in {each.resolve() for each in named} if controllers else [top]:
+                    yield from (mount / each for each in (own, *own.parents))

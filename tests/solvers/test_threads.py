@@ -135,6 +135,11 @@ def test_bad_threads_are_refused(threads):
         ("0::/", {"cpu.max": "max 100000"}, []),
         ("0::/a/b", {"a/b/cpu.max": "800000 100000", "a/cpu.max": "150000 100000"}, [8, 2]),
         ("3:cpu,cpuacct:/x", {"cpu/cpu.cfs_quota_us": "300", "cpu/cpu.cfs_period_us": "100"}, [3]),
+        (
+            "3:cpu,cpuacct:/",
+            {f"cpu,cpuacct/cpu.cfs_{k}_us": "100" for k in ("quota", "period")},
+            [1],
+        ),
         ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, []),
     ],
 )
