@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: verify test lint
+.PHONY: verify test lint lowest
 
 verify: .venv/installed
 	$(BIN)/python -m harness run --family planted
@@ -14,6 +14,9 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lowest:
+	$(PYTHON) .ci/lowest.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
