@@ -12,6 +12,7 @@ from clusterlp.options import SolveOptions, parse_options
 from clusterlp.report.evidence import explained, shown_order
 from clusterlp.signatures import with_keywords
 from clusterlp.solving import Monitor, solve
+from instances.assignments import labels_by_name
 from instances.files import load_file
 from instances.messages import warn_caller
 from instances.objects import as_graph, load_object
@@ -46,7 +47,7 @@ def cluster(
     Args:
         graph: A `Graph`, a NetworkX or igraph graph, an adjacency matrix (SciPy, NumPy, pandas),
             pairs of names or a table of them (pandas, Polars, Arrow, Dask), each perhaps with a
-            score, or `GraphQueries`.
+            score, a 2 x m array of edges, the two arrays of a neighbour search, or `GraphQueries`.
         method: "auto" for the best result; "exact" to go on until it is proven optimal; "mwu",
             "sublinear" or "mpc" for the algorithms of Cao et al., "Solving the Correlation Cluster
             LP in Sublinear Time".
@@ -85,8 +86,9 @@ def cluster(
         columns: Of a table: the two ends, and perhaps the score.
         score: The column or edge attribute that holds the scores.
         sources: Two columns that say where each end's id is from. A vertex is then (source, id).
-            Or the one column of `vertices` with each record's source.
+            Or one column for both ends, or that of `vertices` with each record's source.
         bipartite: The two ends' ids number different things. Their sources are "left" and "right".
+        skip_missing: Drop the rows with a missing score or end, or with a neighbour search's padding.
 
     >>> import networkx as nx
     >>> result = cluster(nx.petersen_graph(), certify=True)
@@ -115,8 +117,8 @@ def check(
 
     Args:
         graph: Anything that `cluster` takes. The keywords are those of `cluster` too.
-        labels: From any tool: a label for each vertex, in the graph's order, or a mapping from each
-            vertex's name to its label. Equal labels share a cluster.
+        labels: From any tool: a label for each vertex, in the graph's order, or a mapping, Series or
+            table from each vertex's name to its label. Equal labels share a cluster.
         certificate: From `cluster` or `load_certificate`. It serves any clustering of its graph.
         time_limit: Seconds for verifying the certificate, which can take exponential time.
 
@@ -141,7 +143,7 @@ def check(
     warn_caller(loaded.warnings)
     whole, order = loaded.graph, shown_order(loaded, reading)
     names = whole.names if order is None else [whole.names[vertex] for vertex in order.tolist()]
-    numbers = verification.numbered_labels(names, labels)
+    numbers = verification.numbered_labels(names, labels_by_name(labels, names))
     numbers = numbers if order is None else numbers[np.argsort(order)]
     if breach := verification.broken_constraint(whole, numbers):
         raise ValueError(breach)

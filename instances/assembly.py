@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from instances.build import Loaded, build, rebuild
-from instances.constraints import constrained, limited, listed_groups
+from instances.columns.cells import shown
+from instances.constraints import constrained, limited
 from instances.decisions import read_decisions
-from instances.formats.groups import constraint_groups
+from instances.formats.groups import NamedGroups, about_unpaired, constraint_groups
 from instances.formats.records import with_records
 from instances.listing import NO_PAIRS, Listing
 from instances.messages import errors_naming
@@ -18,25 +19,32 @@ def assembled(
     pairs: Listing | Graph, options: ReadOptions, path: Path | None = None
 ) -> Loaded[Graph]:
     """Return the graph that the pairs stand for under the options. Errors name their `path`."""
+    listing = Listing(pairs.names, NO_PAIRS) if isinstance(pairs, Graph) else pairs
+    listing, records = with_records(listing, options)
+    groups = constraint_groups(options, listing.names)
+    if groups.unpaired:
+        if (
+            isinstance(pairs, Graph) or records or isinstance(listing.names, range)
+        ):  # These list all.
+            raise ValueError(f"a constraint names {shown(groups.unpaired, 1)}, which is no vertex")
+        listing = listing._replace(
+            names=[*listing.names, *groups.unpaired],
+            warnings=listing.warnings + about_unpaired(groups.unpaired),
+        )
     if isinstance(pairs, Graph):
-        listing, records = with_records(Listing(pairs.names, NO_PAIRS), options)
         whole = with_more_vertices(pairs, listing.names) if records else pairs
         loaded = rebuild(whole, options).remarking(listing.notes, listing.warnings)
     else:
-        listing, records = with_records(pairs, options)
         with errors_naming(path):
             loaded = build(listing, options)
     loaded = loaded._replace(records=records).remarking(about_sources(listing, records, options))
-    return loaded if options.is_plain else _with_constraints(loaded, options)
+    return loaded if options.is_plain else _with_constraints(loaded, groups, options)
 
 
-def _with_constraints(loaded: Loaded[Graph], options: ReadOptions) -> Loaded[Graph]:
-    graph, names = loaded.graph, loaded.graph.names
-    must_link, cannot_link = constraint_groups(options, names)
-    together, apart = (
-        listed_groups(must_link, "must-link"),
-        listed_groups(cannot_link, "cannot-link"),
-    )
+def _with_constraints(
+    loaded: Loaded[Graph], groups: NamedGroups, options: ReadOptions
+) -> Loaded[Graph]:
+    graph, names, (together, apart, _) = loaded.graph, loaded.graph.names, groups
     if options.one_per_source:
         apart += source_groups(names, loaded.records, options)
     if options.decisions is not None:

@@ -16,7 +16,8 @@ from instances.formats.clusterings import (
     read_assignment,
     table_assignment,
 )
-from instances.messages import errors_naming
+from instances.listing import positions_among
+from instances.messages import errors_naming, warn_caller
 from solvers.model.partition import cluster_column, is_misleading
 from solvers.model.results import Clustering, partition_of
 
@@ -45,6 +46,38 @@ def assignment_of(given: Any, known: Sequence[Hashable]) -> Assignment:
     if all(map(_INTEGER.fullmatch, set(ids))):
         return Assignment(list(cluster_of), [int(text.removesuffix(".0")) for text in ids])
     return Assignment(list(cluster_of), ids)
+
+
+def labels_by_name(given: Any, names: Sequence[Hashable]) -> Any:
+    """Return a Series, a table or a `Clustering` as a dict from the `names`, and the rest as it is.
+
+    A Series whose index only numbers its rows, and not the vertices, is a list of labels.
+    """
+    is_series = is_a(given, "pandas", "Series")
+    if not (is_series or isinstance(given, Clustering) or records_table(given) is not None):
+        return given
+    listed, clusters, _ = _listed(given, names)
+    places = positions_among(listed, names)
+    if (
+        is_series
+        and (places < 0).any()
+        and given.index.dtype.kind in "iu"
+        and len(listed) == len(names)
+    ):
+        if listed == list(range(len(names))):
+            return clusters
+        if (places < 0).all():
+            warn_caller(
+                ["the index of the labels names no vertex, so they are taken in their order"]
+            )
+            return clusters
+    if (places < 0).any():
+        raise ValueError(
+            f"the labels name {shown([listed[int(places.argmin())]])}, which is no vertex"
+        )
+    if len(set(places.tolist())) < len(places):
+        raise ValueError("the labels name a vertex twice")
+    return {names[k]: cluster for k, cluster in zip(places.tolist(), clusters, strict=True)}
 
 
 def _listed(given: Any, known: Sequence[Hashable]) -> Assignment:

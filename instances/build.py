@@ -79,7 +79,7 @@ class Selection(NamedTuple):
     @classmethod
     def merged(cls, outlines: Sequence["Selection"], is_folder: bool) -> "Selection":
         """Return the outline of a whole input, from those of its parts. Empty parts have no say."""
-        outlines = [each for each in outlines if each.listed] or outlines[:1]
+        outlines = [each for each in outlines if each.listed or each.listing.gaps] or outlines[:1]
         return cls(
             merged_listing([each.listing for each in outlines], is_folder),
             sum(each.listed for each in outlines),
@@ -132,9 +132,8 @@ def select(listing: Listing, options: ReadOptions) -> Selection:
     elif options.is_weighted and not options.is_thresholded:
         listing = listing._replace(scores=finite_numbers(scores, "score"))
     else:
-        if options.is_thresholded:
-            scores = finite_numbers(scores, "score")
-        elif not np.isin(scores, (-1, 0, 1)).all():  # Signs and zeros need no option.
+        # Signs and zeros need no option.
+        if not options.is_thresholded and not np.isin(scores, (-1, 0, 1)).all():
             if options.is_file:
                 raise ValueError(_ask_about_scores(listing, scores))
             warning = (
@@ -184,6 +183,7 @@ def describe(
         merged = f"merged, keeping the {'least' if options.prefers_low else 'highest'} score"
     notes = (
         *listing.notes,
+        *told(listing.gaps, "row", "with a missing value or padding dropped"),
         *told(listed - accepted, "pair", rejected),
         *told(repeats, "repeated or reversed pair", merged),
         *told(loops, "self-loop", "counted" if options.objective else "dropped"),

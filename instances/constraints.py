@@ -67,9 +67,7 @@ def limited(graph: Graph, max_size: int | None) -> Graph:
 
 
 def listed_groups(groups: Groups | None, what: str) -> list[list[Hashable]]:
-    """Return a caller's groups, or a frame with a group on each row, as lists of two or more names."""
-    if hasattr(groups, "to_numpy"):  # A frame would yield its column names.
-        groups = groups.to_numpy(object).tolist()  # type: ignore[union-attr]
+    """Return a caller's groups as lists of two or more names."""
     if groups is None:
         return []
     rows: list[list[Any]] = []

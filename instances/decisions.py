@@ -33,7 +33,6 @@ from solvers.model.names import Sourced
 from solvers.runtime.arrays import Bools, Ints
 
 _ANSWER = re.compile(rf"{words.VERDICT.pattern}|\b(answer|clerical|distinct|different)\b")
-_CLERICAL = re.compile(r"\bclerical\b")  # Splink's scores run from 0 for no to 1 for yes.
 _NO_ANSWER = re.compile(r"(?i)|\?|skip(ped)?|unsure|nan|n/?a|null")
 
 
@@ -107,7 +106,7 @@ def _object_table(given: Any) -> Table:
 def _answer_column(table: Table) -> int:
     """Return the column that is named like an answer. Among several, it is the one that holds some."""
     header = table.header
-    named = [k for k, name in enumerate(header) if words.name_suggests(name, _CLERICAL)] or [
+    named = [k for k, name in enumerate(header) if words.name_suggests(name, words.CLERICAL)] or [
         k
         for k, name in enumerate(header)
         if words.name_suggests(name, _ANSWER)
@@ -139,7 +138,7 @@ def _cells(table: Table, column: int) -> Iterable[tuple[int, str]]:
 def _answer(table: Table, column: int, row: int, text: str) -> bool | None:
     """Return whether a row says that its records are the same, or None if it does not say."""
     title, number = table.header[column], as_number(text)
-    if words.name_suggests(title, _CLERICAL) and 0 < number < 1:
+    if words.name_suggests(title, words.CLERICAL) and 0 < number < 1:
         return None if number == 0.5 else number > 0.5
     if _NO_ANSWER.fullmatch(text):
         return None

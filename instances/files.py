@@ -6,7 +6,9 @@ from instances.assembly import assembled
 from instances.build import Loaded
 from instances.formats.folder import folder_listing
 from instances.formats.read import file_listing
+from instances.gaps import without_gaps
 from instances.listing import Listing
+from instances.messages import errors_naming
 from instances.options import ReadOptions
 from solvers.model.graph import Graph
 
@@ -18,4 +20,6 @@ def load_file(path: Path, options: ReadOptions) -> Loaded[Graph]:
 
 def path_listing(path: Path, options: ReadOptions) -> Listing:
     """Return the pairs that a file or a folder lists."""
-    return folder_listing(path, options) if path.is_dir() else file_listing(path, options)
+    listing = folder_listing(path, options) if path.is_dir() else file_listing(path, options)
+    with errors_naming(path):
+        return without_gaps(listing, options)

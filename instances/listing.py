@@ -26,6 +26,7 @@ class Listing(NamedTuple):
     warnings: tuple[str, ...] = ()  # what may be a mistake in the input
     columns: tuple[str, ...] = ()  # the titles of a table's two ends, and perhaps of its score
     header: tuple[str, ...] = ()  # the titles of all its columns
+    gaps: int = 0  # the rows that were dropped, for a missing value or padding
 
 
 def merged_listing(parts: Sequence[Listing], is_folder: bool) -> Listing:
@@ -45,6 +46,7 @@ def merged_listing(parts: Sequence[Listing], is_folder: bool) -> Listing:
         lists_both_ways=all(part.lists_both_ways for part in parts),
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
         columns=_common_columns(parts),
+        gaps=sum(part.gaps for part in parts),
     )
 
 

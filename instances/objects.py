@@ -19,10 +19,12 @@ from instances.columns.frames import as_table, is_a
 from instances.columns.matrix import lists_pairs, matrix_listing, require_distinct
 from instances.columns.roles import table_listing
 from instances.columns.score import scores_in
-from instances.columns.table import Column, Table
+from instances.columns.table import SAMPLED_ROWS, Column, Table
 from instances.columns.vertices import NumberedPairs, with_sides
+from instances.gaps import without_gaps
 from instances.listing import Listing
 from instances.messages import warn_caller
+from instances.neighbours import as_neighbours, neighbour_listing
 from instances.options import NO_KEYWORDS, ProblemOptions, ReadOptions
 from solvers.model.graph import Graph
 from solvers.model.queries import GraphQueries, read_whole
@@ -40,7 +42,7 @@ def object_pairs(source: Any, options: ReadOptions) -> Listing | Graph:
     if isinstance(source, GraphQueries):
         source = read_whole(source)
     if not isinstance(source, Graph):
-        return object_listing(source, options)
+        return without_gaps(object_listing(source, options), options)
     if options.picks_roles:
         raise ValueError("a Graph has no columns or attributes to pick: pass them to read_graph")
     return source
@@ -72,6 +74,12 @@ def object_listing(source: Any, options: ReadOptions) -> Listing:
         if options.needs_table or options.bipartite:
             raise ValueError(_ONLY_FOR_TABLES.format("a graph"))
         return _from_graph(source, options)
+    if neighbours := as_neighbours(source):
+        return neighbour_listing(*neighbours, options)
+    if hasattr(source, "__array__") and len(getattr(source, "shape", ())) == 2:  # such as a tensor
+        source = np.asarray(source)
+    if isinstance(source, np.ndarray) and _is_edge_index(source, options):
+        source = source.T
     is_sparse = any(is_a(source, "scipy.sparse", kind) for kind in ("sparray", "spmatrix"))
     if is_sparse or (isinstance(source, np.ndarray) and not _holds_pairs(source, options)):
         if options.picks_roles:
@@ -81,7 +89,11 @@ def object_listing(source: Any, options: ReadOptions) -> Listing:
         pairs, names = Column("", source[:, 0]).numbered_with(Column("", source[:, 1]))
         return Listing(names, pairs)
     if isinstance(source, np.ndarray):
-        return _from_rows(_with_whole_ids(source), options)
+        listing = _from_rows(_with_whole_ids(source), options)
+        if source.shape == (2, 3) and source.dtype.kind in "iu" and not options.needs_scores:
+            warning = "the array is read as two pairs with scores; for three pairs, pass its .T"
+            return listing._replace(warnings=(*listing.warnings, warning))
+        return listing
     if isinstance(source, Mapping) and source and all(map(_is_scored_pair, source.items())):
         source = source.items()
     if isinstance(source, Iterable) and not isinstance(source, str | bytes | Mapping):
@@ -98,8 +110,8 @@ def _from_graph(graph: Any, options: ReadOptions) -> Listing:
         pairs, names = _named(edges, graph)
         attributes = by_attribute([edge[2] for edge in edges])
     else:
-        has_names = "name" in graph.vs.attributes()
-        names = require_distinct(graph.vs["name"]) if has_names else range(graph.vcount())
+        named_by = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
+        names = require_distinct(graph.vs[named_by[0]]) if named_by else range(graph.vcount())
         pairs = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
         attributes = {str(name): graph.es[name] for name in graph.es.attributes()}
     listing = graph_listing(names, pairs, attributes, options)
@@ -125,6 +137,14 @@ def _is_matrix(frame: Any) -> bool:
     return len(labels) == 3 and not lists_pairs(frame.to_numpy())
 
 
+def _is_edge_index(array: np.ndarray, options: ProblemOptions) -> bool:
+    """Return whether an array has a column for each pair, as graph libraries keep their edges."""
+    least = 4 if options.uses_scores else 3  # Fewer could be rows of pairs.
+    return (
+        array.ndim == 2 and len(array) == 2 and array.shape[1] >= least and array.dtype.kind != "f"
+    )
+
+
 def _holds_pairs(array: Any, options: ProblemOptions) -> bool:
     """Return whether an array's rows are pairs. A square one is a matrix, unless only pairs make
     sense.
@@ -139,9 +159,14 @@ def _holds_pairs(array: Any, options: ProblemOptions) -> bool:
 
 def _with_whole_ids(array: Any) -> list[Any]:
     """Return an array's rows, with ids as integers again where a column of scores made them floats."""
-    if array.shape[1] == 3 and array.dtype.kind == "f" and (array[:, :2] % 1 == 0).all():
-        return [(int(first), int(second), score) for first, second, score in array.tolist()]
-    return list(array.tolist())
+    if array.shape[1] != 3 or array.dtype.kind != "f":
+        return list(array.tolist())
+    whole = [k for k in range(3) if (array[:, k] % 1 == 0).all()]
+    ids = whole[:2] if len(whole) > 1 else []
+    columns = [
+        list(map(int, cells)) if k in ids else cells for k, cells in enumerate(array.T.tolist())
+    ]
+    return list(zip(*columns, strict=True))
 
 
 def _width(row: Any) -> int:
@@ -169,7 +194,15 @@ def _from_rows(rows: list[Any], options: ReadOptions) -> Listing:
     if not (has_scores or has_attributes) and set(map(_width, rows)) - {2}:
         row = next(row for row in rows if _width(row) != 2)
         hint = "; for scores, give each pair one and pass weights=" if _width(row) == 3 else ""
+        if len(rows) == 2 and _width(row) > 2:
+            row, hint = (
+                list(islice(row, 4)),
+                f"{hint}; if these are all first and second ends, pass zip(*ends)",
+            )
         raise ValueError(f"expected a pair of vertices, not {row!r}{hint}")
+    if has_scores and not has_attributes and _score_comes_early(rows):
+        columns = [Column("", [row[k] for row in rows]) for k in range(3)]
+        return table_listing(Table(columns, has_header=False), options)
     found = _named(rows)
     pairs, names = with_sides(found) if options.bipartite else found
     if has_attributes or options.score:
@@ -178,6 +211,18 @@ def _from_rows(rows: list[Any], options: ReadOptions) -> Listing:
     if not has_scores:
         return Listing(names, pairs)
     return Listing(names, pairs, scores_in(Table([Column("", [r[2] for r in rows])]), 0, options))
+
+
+def _score_comes_early(rows: Sequence[Any]) -> bool:
+    """Return whether just one of the first two entries of the rows holds fractions, and so is no id."""
+    first, second = (
+        any(
+            isinstance(row[k], float | np.floating) and row[k] % 1 > 0
+            for row in rows[:SAMPLED_ROWS]
+        )
+        for k in range(2)
+    )
+    return first != second
 
 
 def _named(rows: Sequence[Any], names: Iterable[Hashable] = ()) -> NumberedPairs:

@@ -18,6 +18,7 @@ from solvers.runtime.arrays import Bools, Floats
 from solvers.runtime.choices import check_choice
 
 Groups = Iterable[Iterable[Hashable]]  # of vertex names
+Partition = tuple[tuple[str, str | None], ...]  # the keys and values in the path of a folder's part
 _FORMATS = "table, parquet, arrow, xlsx, pace, dimacs, mtx, metis, cplib, graphml, gml or pajek."
 
 
@@ -149,9 +150,16 @@ class ReadOptions(ProblemOptions):
     )
     score: str | None = option(Flag(str, "NAME", "The column or edge attribute with the scores."))
     sources: Sequence[str | int] | None = option(
-        Flag(comma_separated, "A,B", "The columns with each end's source, or one of --vertices.")
+        Flag(
+            comma_separated,
+            "A,B",
+            "Each end's source: two columns, one for both, or one of --vertices.",
+        )
     )
     bipartite: bool = option(Flag(bool, None, "The two ends' ids number different things."), False)
+    skip_missing: bool = option(
+        Flag(bool, None, "Drop the rows with a missing score or end, or with padding."), False
+    )
     format: str | None = option(Flag(str, "F", _FORMATS), is_keyword=False)
     header: bool | None = option(
         Flag(bool, None, "Whether row 1 names the columns."), is_keyword=False
@@ -169,6 +177,7 @@ class ReadOptions(ProblemOptions):
     )
     # The column of `vertices` with each record's source. `sources` sets it, by naming just one.
     source_column: str | int | None = option(None, is_keyword=False)
+    partition: Partition = option(None, (), is_keyword=False)
     is_file: bool = option(None, True, is_keyword=False)
 
     def __post_init__(self) -> None:
@@ -181,6 +190,8 @@ class ReadOptions(ProblemOptions):
         if named is not None and len(named) == 1 and self.vertices is not None:
             object.__setattr__(self, "source_column", named[0])
             object.__setattr__(self, "sources", None)
+        elif named is not None and len(named) == 1:  # Both ends have the source of their row.
+            object.__setattr__(self, "sources", [named[0], named[0]])
         if self.names is not None and self.vertices is None and not self.is_file:
             raise ValueError("names= is a column of the table of records: pass vertices= too")
         columns, sources = self.columns, self.sources
@@ -189,7 +200,7 @@ class ReadOptions(ProblemOptions):
             raise ValueError(f"columns are the two ends and perhaps a score, as in {example}")
         if sources is not None and (isinstance(sources, str) or len(sources) != 2):
             example = self.spell("sources", ["source_l", "source_r"])
-            raise ValueError(f"sources are two columns, one for each end, as in {example}")
+            raise ValueError(f"sources are a column for each end, or one for both, as in {example}")
         if self.score is not None and columns is not None and len(columns) == 3:
             raise ValueError("the score is named twice, in columns and in score")
         if sources is not None and self.bipartite:
@@ -226,6 +237,11 @@ class ReadOptions(ProblemOptions):
         """The files that options name, beside the input itself."""
         named = self.vertices, self.must_link, self.cannot_link, self.decisions
         return [Path(each) for each in named if isinstance(each, str | PathLike)]
+
+    @property
+    def advice_on_gaps(self) -> str:
+        """The end of a message about a missing value or padding."""
+        return f"; to drop such rows, pass {self.spell('skip-missing')}"
 
     def spell(self, name: str, value: Sequence[str] | None = None) -> str:
         """Return an option and its value as this user would type them, for advice in a message."""

@@ -20,6 +20,7 @@ _NEGATIVE_DISCOUNT, _UNLISTED_ODDS = 0.1, -0.05
 # list leaves out the dissimilar pairs, so only that weight stops long chains of records from merging.
 # It can be weak where cannot-link groups stop them, by ruling out at least 2% of all pairs.
 _UNLISTED_SHARE, _UNLISTED_SHARE_WITH_GROUPS, _MANY_RULED_OUT = -0.75, -0.01, 0.02
+_ROUNDING = 1e-3  # Short floats can put a cosine or a probability this far out of its range.
 _DIGITS = 6  # significant digits of the largest positive weight
 
 
@@ -38,14 +39,16 @@ def weights_from(
     only some of a graph's pairs, `extremes` holds the least and greatest scores of all. Weights that
     `will_be_fitted` keep their negative log odds whole.
     """
-    if kind == "probability" and len(strays := scores[(scores < 0) | (scores > 1)]):
+    if kind == "probability" and len(
+        strays := scores[(scores < -_ROUNDING) | (scores > 1 + _ROUNDING)]
+    ):
         raise ValueError(f"a probability must lie between 0 and 1, and one is {float(strays[0])!r}")
-    if threshold is None and (kind == "distance" or abs(scores).max(initial=0) > 1):
+    if threshold is None and (kind == "distance" or abs(scores).max(initial=0) > 1 + _ROUNDING):
         raise ValueError(f"{kind} weights need a threshold: the score at which a pair is a toss-up")
     threshold = 0.5 if threshold is None else threshold
     edges, scores = merged_pairs(pairs, scores, "min" if kind == "distance" else "max")
     if kind == "probability":
-        odds = _log_odds(scores) - _log_odds(np.array(threshold))
+        odds = _log_odds(scores.clip(0, 1)) - _log_odds(np.array(threshold))
         discount = 1 if will_be_fitted else _NEGATIVE_DISCOUNT
         values = np.where(odds < 0, discount * odds, odds).round(4)
         return edges, Weights(

@@ -22,7 +22,7 @@ from harness.verify.trial import Row, Trial
 from harness.verify.truth import GroundTruth, confirmed, ground_truth
 from harness.verify.twins import twins_for_sampling, with_twins
 from harness.verify.weighted import weighted_instance, weighted_trial
-from instances.formats.folder import part_files
+from instances.formats.parts import part_files
 from instances.generate.families import FAMILIES, check_parameters
 from instances.generate.weighted_families import WEIGHTED_FAMILIES
 from solvers.methods.dispatch import WEIGHTED_METHODS

@@ -15,10 +15,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from instances.columns.cells import widened
-from instances.columns.table import SAMPLED_ROWS, Column, Table
+from instances.columns.table import SAMPLED_ROWS, Column, Kind, Table
 from solvers.runtime.arrays import Floats, Ints
 from solvers.runtime.kernel import at, kernel
 from solvers.runtime.threads import both
+
+_TEXT_TYPES = pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()
 
 
 class ArrowColumn(Column):
@@ -50,7 +52,11 @@ class ArrowColumn(Column):
     def cells(self, rows: slice = slice(None)) -> list[Any]:
         is_early = rows.stop is not None and rows.stop <= len(self._cells)
         source = self._cells if is_early or len(self._cells) == self._height else self.array
-        return source[rows].to_pylist()
+        return _for_python(_plain(source[rows])).to_pylist()
+
+    @cached_property
+    def kind(self) -> Kind:
+        return Kind.NESTED if pa.types.is_nested(self._cells.type) else super().kind
 
     @cached_property
     def factorized(self) -> tuple[Ints, list[Any]]:
@@ -182,12 +188,34 @@ def arrow_table(source: Any) -> Table:
 
 
 def _plain(array: Any) -> Any:
-    """Return the array with all kinds of text as `string`, and with categories decoded."""
+    """Return the array with all kinds of text as `string`, and with categories decoded.
+
+    Bytes are text too, if they are UTF-8.
+    """
     if pa.types.is_dictionary(array.type):
-        chunks = [_plain(each.dictionary).take(each.indices) for each in array.chunks]
+        chunks = [
+            _plain(each.dictionary).take(each.indices) for each in getattr(array, "chunks", [array])
+        ]
         return pa.chunked_array(chunks) if chunks else pa.chunked_array([], pa.string())
-    is_text = pa.types.is_string_view(array.type) or pa.types.is_large_string(array.type)
-    return array.cast(pa.string()) if is_text else array
+    if array.type in _TEXT_TYPES or pa.types.is_fixed_size_binary(array.type):
+        with suppress(pa.ArrowInvalid):
+            return array.cast(pa.string())
+    return array
+
+
+def _for_python(array: Any) -> Any:
+    """Return the array without nanoseconds, which only pandas could hold. None is lost."""
+    kind = array.type
+    if getattr(kind, "unit", None) != "ns":
+        return array
+    if pa.types.is_timestamp(kind):
+        coarser = pa.timestamp("us", kind.tz)
+    else:
+        coarser = (pa.duration if pa.types.is_duration(kind) else pa.time64)("us")
+    try:
+        return array.cast(coarser)
+    except pa.ArrowInvalid:
+        return array.cast(pa.string())
 
 
 def _encoded(array: Any) -> tuple[Ints, Any]:

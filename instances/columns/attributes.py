@@ -10,6 +10,7 @@ from typing import Any
 
 from instances.columns import vocabulary as words
 from instances.columns.cells import shown
+from instances.columns.rivals import about_rivals
 from instances.columns.score import (
     candidate_scores,
     is_verdict,
@@ -58,6 +59,10 @@ def graph_listing(
         warnings += about_direction(table.header[score], scores, options)
         if options.score is None and (size := magnitude_of(table, score, everything)) is not None:
             scores, used = with_magnitude(scores, table.columns[size]), [score, size]
+        if options.score is None:
+            warnings += about_rivals(
+                table, score, [k for k in everything if k not in used], options
+            )
         product = " × ".join(shown([table.header[k]]) for k in used)
         notes.append(f"the score is the edge attribute {product}")
     elif missed := [column.name for column in table.columns if _looks_like_a_score(column)]:

@@ -33,10 +33,10 @@ def is_missing(cell: Any) -> bool:
 
 
 def text_of(cell: Any) -> str:
-    """Return a cell as text, which is empty if the cell is missing."""
+    """Return a cell as text, which is empty if the cell is missing. Bytes become hexadecimal."""
     if isinstance(cell, str):
         return cell
-    return "" if is_missing(cell) else str(cell)
+    return "" if is_missing(cell) else cell.hex() if isinstance(cell, bytes) else str(cell)
 
 
 def id_text(cell: Any) -> str:

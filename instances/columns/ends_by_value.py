@@ -93,13 +93,15 @@ def _may_hold_ids(table: Table, index: int, is_first: bool) -> bool:
 
 
 def _is_bookkeeping(table: Table, index: int) -> bool:
-    """Return whether a column is a row counter, a date, a rule's number, a remark or a measure."""
+    """Return whether a column is a row counter, a date, a rule's number, a remark, a measure or a rank."""
     column = table.columns[index]
     if column.kind is Kind.DATE or name_suggests(column.name, words.DATE, words.RULE, words.REMARK):
         return True
     is_index = index == 0 and _is_index(table)
     is_counter = (is_index or name_suggests(column.name, words.COUNTER)) and column.is_distinct
-    return is_counter or (column.is_numeric and name_suggests(column.name, words.MEASURE))
+    return is_counter or (
+        column.is_numeric and name_suggests(column.name, words.MEASURE, words.RANK)
+    )
 
 
 def _is_index(table: Table) -> bool:

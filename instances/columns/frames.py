@@ -26,7 +26,9 @@ def as_table(source: Any) -> Table | None:
     if is_a(source, "pandas", "DataFrame"):
         return _frame_table(source)
     if isinstance(source, np.ndarray) and source.dtype.names:
-        return Table([Column(name, source[name]) for name in source.dtype.names])
+        return Table(
+            [each for name in source.dtype.names for each in _field_columns(name, source[name])]
+        )
     if is_a(source, "polars", "LazyFrame"):
         source = source.collect()
     if hasattr(source, "__arrow_c_stream__") and any(
@@ -36,6 +38,13 @@ def as_table(source: Any) -> Table | None:
 
         return arrow_table(source)
     return None
+
+
+def _field_columns(name: str, cells: np.ndarray) -> list[Column]:
+    """Return a field of a record array as a column, or as two if it holds pairs, as dedupe's does."""
+    if cells.shape[1:] == (2,):
+        return [Column(f"{name}_{side}", cells[:, k]) for k, side in enumerate(("left", "right"))]
+    return [Column(name, cells)]
 
 
 def records_table(source: Any) -> Table | None:

@@ -11,21 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from instances.columns.cells import NO_VALUE, shown, text_of, widened, yes_or_no
+from instances.columns.cells import NO_VALUE, mask_digits, shown, text_of, widened, yes_or_no
 from instances.columns.table import Column, Kind, Table
 from instances.columns.vocabulary import looks_like_header
 from instances.listing import Listing
-from instances.options import ProblemOptions
+from instances.options import ReadOptions
 from solvers.runtime.arrays import Bools, Floats
 
 _TRIANGLE_ROWS = 50  # The triangle inequality is tested on at most so many rows.
 
 
-def matrix_in(table: Table, options: ProblemOptions) -> Listing | None:
+def matrix_in(table: Table, options: ReadOptions) -> Listing | None:
     """Return the pairs of a table that is a square matrix, or None if it is not one.
 
-    It is one if its rows and columns have the same labels. With at most one set of labels, it must
-    be symmetric and have a constant diagonal of 0, 1 or 100. Empty entries are unlisted pairs.
+    It is one if its rows and columns have the same labels. With at most one set of labels, its
+    entries must show it. Empty entries are unlisted pairs.
     """
     columns, n = table.columns, table.height
     if n < 2 or len(columns) not in (n, n + 1):
@@ -35,10 +35,10 @@ def matrix_in(table: Table, options: ProblemOptions) -> Listing | None:
     if non_numeric >= max(2, n / 2):
         return None
     order = _order(labels, [column.name for column in body]) if labels else None
-    if order is None and ((labels and table.has_header) or n < 3):
+    if order is None and labels and table.has_header:
         return None
-    entries = np.column_stack([_entries(body[k]) for k in order or range(n)])
-    if order is None and not _is_symmetric(entries):
+    entries = np.column_stack([entries_of(body[k]) for k in order or range(n)])
+    if order is None and not _shows_a_matrix(entries, table.header if not labels else None):
         return None
     if n <= 3 and table.header[-n:] == ("0", "1", "2")[:n] and lists_pairs(entries):
         return None  # pandas numbers the rows and the columns of any table.
@@ -47,7 +47,14 @@ def matrix_in(table: Table, options: ProblemOptions) -> Listing | None:
         text = body[order[k] if order else k].text_at(row)
         raise table.error(row, f"the entry {shown([text])} is not one plain number")
     names = labels or ([column.name for column in body] if table.has_header else range(1, n + 1))
-    listed = ~np.isnan(entries)
+    return labelled_listing(entries, names, table, options)
+
+
+def labelled_listing(
+    entries: Floats, names: Sequence[Hashable], table: Table, options: ReadOptions
+) -> Listing:
+    """Return the pairs of a matrix with NaN for its empty entries, and the remarks of its table."""
+    n, listed = len(entries), ~np.isnan(entries)
     listing = matrix_listing(np.nan_to_num(entries), options, names, listed)
     notes = [*table.notes, f"read as a {n:,} x {n:,} matrix"]
     if blanks := int(np.count_nonzero(~(listed | listed.T)[np.triu_indices(n, 1)])):
@@ -79,7 +86,7 @@ def _order(labels: list[Any], header: list[str]) -> list[int] | None:
     return None
 
 
-def _entries(column: Column) -> Floats:
+def entries_of(column: Column) -> Floats:
     """Return a column's numbers, with NaN for a missing entry and infinity for an unreadable one."""
     if column.kind is Kind.YES_NO:
         values = np.array([yes_or_no(text_of(cell)) for cell in column.cells()], np.float64)
@@ -91,10 +98,22 @@ def _entries(column: Column) -> Floats:
     return values
 
 
-def _is_symmetric(entries: Floats) -> bool:
-    """Return whether the matrix is symmetric, with all of its diagonal 0, or 1, or 100."""
-    is_level = (np.diag(entries) == entries[0, 0]).all() and entries[0, 0] in (0, 1, 100)
-    return bool(is_level and np.allclose(entries, entries.T))
+def _shows_a_matrix(entries: Floats, header: Sequence[str] | None) -> bool:
+    """Return whether the entries cannot be rows of pairs. `header` is None if the rows have labels.
+
+    A symmetric matrix shows it by a *level* diagonal, which is all 0, or 1, or 100. Any other needs
+    that and more than three rows, or fractions where the ids would be.
+    """
+    diagonal, n = np.diag(entries), len(entries)
+    is_level = any(np.allclose(diagonal, level, 0, 1e-3) for level in (0, 1, 100))
+    if is_level and n > 2 and np.allclose(entries, entries.T):
+        return True
+    if header is None:
+        return is_level and n > 3
+    is_pairs_header = looks_like_header(header[:2]) and len({mask_digits(h) for h in header}) > 1
+    if (entries[:, :2] % 1 > 0).any(axis=0).all():
+        return is_level or (n > 2 and not is_pairs_header)
+    return is_level and not is_pairs_header and (n > 3 or bool((entries[:, :2] % 1 > 0).any()))
 
 
 def lists_pairs(array: Any) -> bool:
@@ -110,7 +129,7 @@ def lists_pairs(array: Any) -> bool:
 
 def matrix_listing(
     matrix: Any,
-    options: ProblemOptions,
+    options: ReadOptions,
     names: Sequence[Hashable] | None = None,
     listed: Any = True,
 ) -> Listing:
@@ -121,7 +140,11 @@ def matrix_listing(
     that are present. The default `names` are 0 to n - 1.
     """
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
+        raise ValueError(
+            f"an adjacency matrix must be square, not of shape {matrix.shape}. If each row lists "
+            "neighbours, pass (indices, scores), or "
+            "[(u, v) for u, row in enumerate(indices) for v in row]"
+        )
     zero_is_a_score = options.weights not in (None, "signed") or options.is_thresholded
     if not isinstance(matrix, np.ndarray):
         entries = matrix.tocoo(copy=True)
@@ -138,8 +161,8 @@ def matrix_listing(
         scores = widened(scores[kept])
     except (TypeError, ValueError, OverflowError):
         raise ValueError("edge weights must be numbers") from None
-    if np.isnan(scores).any():
-        raise ValueError("an edge weight is missing (NaN)")
+    if np.isnan(scores).any() and not options.skip_missing:
+        raise ValueError(f"an edge weight is missing (NaN){options.advice_on_gaps}")
     names = range(matrix.shape[0]) if names is None else require_distinct(names)
     warning = (
         "the matrix looks like distances, with 0 on its diagonal, but high entries count as alike"

@@ -8,9 +8,11 @@ which is one choice of roles, fits.
 
 from instances.columns.cells import shown
 from instances.columns.ends import candidate_ends
+from instances.columns.grouping import about_ignored
 from instances.columns.lookup import ColumnPair, Roles, find_column, spell_columns
 from instances.columns.matrix import is_rectangle, matrix_in
 from instances.columns.refusals import ambiguity_message, reason_to_refuse
+from instances.columns.rivals import about_rivals
 from instances.columns.score import candidate_scores, magnitude_of, scores_in, with_magnitude
 from instances.columns.table import Table
 from instances.columns.vertices import (
@@ -35,7 +37,8 @@ def table_listing(table: Table, options: ReadOptions) -> Listing:
         return matrix
     roles = _picked_roles(table, options) if options.columns else _inferred_roles(table, options)
     ids = numbered(table, roles.ends)
-    require_names(table, ids, "name")
+    if not options.skip_missing:
+        require_names(table, ids, "name", options.advice_on_gaps)
     found, sources = _qualified(table, ids, roles, options)
     used = [*roles.picked, *(sources or ())]
     titles, warnings = list(map(table.title, roles.picked)), [*table.warnings]
@@ -43,6 +46,8 @@ def table_listing(table: Table, options: ReadOptions) -> Listing:
         warnings.append("it has a header, but lists no pair")
     elif found is ids:
         warnings += about_ends(table, ids, roles, options)
+        unused = [k for k in range(len(table.columns)) if k not in used]
+        warnings += about_ignored(table, ids, roles.ends, unused, options)
 
     scores, is_named = None, options.columns is not None or options.score is not None
     if roles.score is not None:
@@ -56,13 +61,16 @@ def table_listing(table: Table, options: ReadOptions) -> Listing:
             scores, used = with_magnitude(scores, table.columns[size]), [*used, size]
         elif not is_named:
             warnings += about_verdicts(table, roles, options)
+            warnings += about_rivals(table, roles.score, others, options)
 
     notes = list(table.notes)
     ignored = [table.title(k) for k in range(len(table.columns)) if k not in used]
     if ignored and not options.columns:
         notes.append(f"ignored the columns {shown(ignored)}")
     if sources:
-        notes.append(f"the ids are those of the sources in {shown(map(table.title, sources))}")
+        notes.append(
+            f"the ids are those of the sources in {shown(map(table.title, dict.fromkeys(sources)))}"
+        )
     return Listing(
         found.names,
         found.pairs,

@@ -13,14 +13,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from instances.columns import vocabulary as words
-from instances.columns.cells import shown, text_of, yes_or_no
+from instances.columns.cells import NO_VALUE, shown, text_of, yes_or_no
 from instances.columns.table import Column, Kind, Table
 from instances.columns.vocabulary import name_suggests, twin_columns
-from instances.options import ProblemOptions
+from instances.options import ProblemOptions, ReadOptions
 from solvers.runtime.arrays import Floats
 
 # Whole numbers that are dates: as 20240131, or as seconds or milliseconds from 1990 to 2040.
 _DATE_RANGES = (19_000_101, 21_000_101), (6e8, 2.3e9), (6e11, 2.3e12)
+_INFINITE = re.compile(r"(?i)[+-]?(inf|infinity|∞)")
 
 
 def candidate_scores(table: Table, others: Sequence[int], options: ProblemOptions) -> list[int]:
@@ -32,10 +33,15 @@ def candidate_scores(table: Table, others: Sequence[int], options: ProblemOption
     """
     if named := named_scores(table, others, options):
         return named
-    described = twin_columns(table.header)
-    unknown = [k for k in others if k not in described and not _is_irrelevant(table, k)]
+    unknown = unexplained(table, others)
     usable = [k for k in unknown if table.columns[k].kind is not Kind.TEXT]
     return usable if options.needs_scores and usable else unknown
+
+
+def unexplained(table: Table, others: Sequence[int]) -> list[int]:
+    """Return the columns that neither describe the ends nor are clearly no score."""
+    described = twin_columns(table.header)
+    return [k for k in others if k not in described and not _is_irrelevant(table, k)]
 
 
 def named_scores(table: Table, others: Sequence[int], options: ProblemOptions) -> list[int]:
@@ -131,11 +137,11 @@ def _is_irrelevant(table: Table, index: int) -> bool:
     return column.kind is Kind.TEXT and column.is_constant and is_explained
 
 
-def scores_in(table: Table, index: int, options: ProblemOptions, hint: str = "") -> Floats:
-    """Return a column's scores as finite numbers, or raise an error that names the first bad row.
+def scores_in(table: Table, index: int, options: ReadOptions, hint: str = "") -> Floats:
+    """Return a column's scores, or raise an error that names the first bad row.
 
-    A yes is 1. A no is 0, or -1 where weights are signed. `hint` ends the message about a cell that
-    cannot be read.
+    A yes is 1. A no is 0, or -1 where weights are signed. A score may be infinite under a threshold,
+    and missing (NaN) under `skip_missing`. `hint` ends the message about a cell that cannot be read.
     """
     column = table.columns[index]
     if column.kind is Kind.YES_NO:
@@ -146,13 +152,29 @@ def scores_in(table: Table, index: int, options: ProblemOptions, hint: str = "")
         values = column.numbers
     if np.isfinite(values).all():
         return values
-    row = int(np.argmin(np.isfinite(values)))
-    if not (text := column.text_at(row)):
-        raise ValueError(f"{table.place(row)} has no score: it is missing (NaN)")
-    if math.isinf(values[row]) and set(text) & set(",."):  # See `Column.numbers`.
-        cause = "may have a decimal or a thousands " + ("comma" if "," in text else "point")
-    elif text.lower().strip("+-") in ("inf", "infinity"):
-        cause = "is infinite"
-    else:
-        cause = "is neither yes nor no" if column.kind is Kind.YES_NO else "is not a number"
-    raise table.error(row, f"the score {shown([text])} {cause}{hint}")
+    values = values.copy()
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        text = column.text_at(row)
+        if _INFINITE.fullmatch(text):
+            values[row] = float(text.replace("∞", "inf"))
+            is_worst = (values[row] > 0) == options.prefers_low  # as padding is
+            if not (
+                options.is_thresholded
+                or (is_worst and options.needs_scores and options.weights != "signed")
+            ):
+                raise table.error(
+                    row, f"the score {shown([text])} is infinite, so it needs a threshold"
+                )
+        elif not text or NO_VALUE.fullmatch(text):
+            if not options.skip_missing:
+                what = f"it is {shown([text])}" if text else "it is missing (NaN)"
+                raise ValueError(f"{table.place(row)} has no score: {what}{options.advice_on_gaps}")
+        elif math.isinf(values[row]) and set(text) & set(",."):  # See `Column.numbers`.
+            mark = "comma" if "," in text else "point"
+            raise table.error(
+                row, f"the score {shown([text])} may have a decimal or a thousands {mark}{hint}"
+            )
+        else:
+            cause = "is neither yes nor no" if column.kind is Kind.YES_NO else "is not a number"
+            raise table.error(row, f"the score {shown([text])} {cause}{hint}")
+    return values

@@ -178,8 +178,10 @@ class Column:
 
     @property
     def holds_signs(self) -> bool:
-        """Whether it holds only 1, 0 and -1, which need no threshold."""
-        return self.kind is Kind.INTEGER and bool(np.isin(self.numbers, (-1, 0, 1)).all())
+        """Whether it holds only 1, 0 and -1, which need no threshold, beside any gaps."""
+        return self.kind is Kind.INTEGER and bool(
+            (np.isin(self.numbers, (-1, 0, 1)) | np.isnan(self.numbers)).all()
+        )
 
 
 def _factorize(cells: list[Any]) -> tuple[Ints, list[Any]]:

@@ -73,10 +73,10 @@ def with_sides(ids: NumberedPairs) -> NumberedPairs:
     return with_sources(ids, NumberedPairs(np.tile([0, 1], (len(ids.pairs), 1)), ("left", "right")))
 
 
-def require_names(table: Table, found: NumberedPairs, what: str) -> None:
+def require_names(table: Table, found: NumberedPairs, what: str, advice: str = "") -> None:
     """Raise an error at the first row with a missing value. `what` is "name" or "source"."""
     if isinstance(found.names, list) and set(map(type, found.names)) - {str, int}:
         for number, name in enumerate(found.names):
             if is_missing(name):
                 row = int(np.argmax((found.pairs == number).any(axis=1)))
-                raise table.error(row, f"a vertex has no {what}: the value is missing")
+                raise table.error(row, f"a vertex has no {what}: the value is missing{advice}")

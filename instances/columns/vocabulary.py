@@ -35,6 +35,13 @@ DISTANCE = re.compile(
     rf"distanc|dissimil|diverg|{P_VALUE.pattern}|"
     r"\b(dist|levenshtein|hamming|euclidean|rmsd|snps?|diffs?|differences?)\b"
 )
+# A name that leaves no doubt: it says "score", and at most that this is the pair's, or of which kind.
+SURELY_SCORE = _whole(
+    rf"((match|edge|pair|link|sim|similarity|confidence|total|final|{MEASURE.pattern}) )*"
+    r"(score|weight|sim|similarity|prob|proba|probability|confidence|sign|dist|distance|e ?value)s?"
+)
+RANK = _any_word("rank")  # as in a list of each record's nearest
+CLERICAL = _any_word("clerical")  # Splink's labels run from 0 for no to 1 for yes.
 PROBABILITY = re.compile(r"probab|\bproba?\b")
 SIGN = _whole("(edge )?sign")
 MATCH = _any_word("(is)?(match|dup|duplicate|same)|matche[sd]")

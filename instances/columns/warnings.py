@@ -15,9 +15,9 @@ from instances.columns import vocabulary as words
 from instances.columns.cells import NO_VALUE, is_date, shown
 from instances.columns.lookup import Roles, spell_columns
 from instances.columns.score import is_verdict
-from instances.columns.table import Kind, Table
+from instances.columns.table import SAMPLED_ROWS, Kind, Table
 from instances.columns.vertices import NumberedPairs, numbered, source_columns, with_sources
-from instances.columns.vocabulary import name_suggests, twins
+from instances.columns.vocabulary import looks_like_header, name_suggests, twins
 from instances.options import ProblemOptions, ReadOptions
 from solvers.model.names import Sourced
 from solvers.runtime.arrays import Floats
@@ -124,7 +124,8 @@ def about_ends(
         or (first.is_numeric != second.is_numeric and not table.has_header)
         or name_suggests(first.name, words.GROUP) != name_suggests(second.name, words.GROUP)
     )
-    if is_odd and not options.columns and not ids.shared:
+    are_scores = kinds == {Kind.FRACTION} and not looks_like_header((first.name, second.name))
+    if is_odd and not options.columns and (are_scores or not ids.shared):
         yield f"the columns {titles} are taken as the two ends, but do not look like ids of one set"
 
 
@@ -138,15 +139,34 @@ def _may_be_two_tables(table: Table, ids: NumberedPairs, roles: Roles) -> bool:
         return len(things - {""}) == 2 and not any(
             name_suggests(name, words.VERDICT) for name in names
         )
+    if table.columns[roles.ends[0]].kind is not Kind.INTEGER:
+        return False
     # Within one table, a matcher compares either no record with itself or all of them. So a few rows
     # with equal ids suggest two tables.
-    if (
-        roles.score is None
-        or not table.has_header
-        or table.columns[roles.ends[0]].kind is not Kind.INTEGER
-    ):
+    has_few_loops = (
+        0 < int(np.count_nonzero(ids.pairs[:, 0] == ids.pairs[:, 1])) < 0.9 * len(ids.names)
+    )
+    if has_few_loops and table.has_header and roles.score is not None:
+        return True
+    return (has_few_loops or table.has_header) and _is_a_matching(ids)
+
+
+def _is_a_matching(ids: NumberedPairs) -> bool:
+    """Return whether the rows pair off two numberings: an id is about once in each column.
+
+    Read as one set, that would be long chains and cycles. Those would be listed in order, and mutual
+    nearest neighbours both ways.
+    """
+    pairs = ids.pairs
+    if not 5 <= len(pairs) <= 1.25 * len(ids.names) or 2 * ids.shared < len(ids.names):
         return False
-    return 0 < int(np.count_nonzero(ids.pairs[:, 0] == ids.pairs[:, 1])) < 0.9 * len(ids.names)
+    if (pairs[:, 0] < pairs[:, 1]).all() or (pairs[:, 0] > pairs[:, 1]).all():  # as in one table
+        return False
+    rows = set(map(tuple, pairs[:SAMPLED_ROWS].tolist()))
+    mutual = sum(first != second and (second, first) in rows for first, second in rows)
+    chained = np.count_nonzero(pairs[1:, 0] == pairs[:-1, 1])
+    distinct = min(np.count_nonzero(np.bincount(side)) for side in pairs.T)
+    return bool(distinct > 0.8 * len(pairs) and 2 * max(mutual, chained) < len(rows))
 
 
 def about_verdicts(table: Table, roles: Roles, options: ReadOptions) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 A large body with regular rows goes through pyarrow (see `bulk`). Any other is read row by row in
 Python, which gives the same table and can name the line of an error. A line that starts with a
-comment mark may also be a pair whose first name starts with that mark; the other rows decide.
+comment mark is a pair whose first name starts with that mark, if it has the shape of one.
 """
 
 import re
@@ -14,7 +14,7 @@ from functools import partial
 from itertools import islice
 
 from instances.columns.cells import is_number, shown
-from instances.columns.table import Column, Table
+from instances.columns.table import SAMPLED_ROWS, Column, Table
 from instances.columns.vocabulary import looks_like_header
 from instances.formats.layout import Layout
 from instances.formats.rows import BLANKS, Dialect, Row, rows_in
@@ -43,14 +43,15 @@ def table_of(
     """
     width, skipped, warnings = len(layout.names), 0, list[str]()
     columns: list[list[str | None]] = [[] for _ in range(width)]
-    lines, known = array("q"), Counter[str]()
+    lines, known, numeric = array("q"), Counter[str](), list[bool]()
     for row in rows():
         cells = row.cells[layout.margin :]
         if row.is_comment and _may_be_a_pair(row, width + layout.margin, dialect):
             if not known:
                 for each in rows():
                     known.update(each.cells[1:] if each.is_comment else each.cells)
-            is_data, is_sure = _is_data(row, known, dialect)
+                numeric = _numeric_columns(rows())
+            is_data, is_sure = _is_data(row, known, numeric, dialect)
             if not is_sure and not warnings:
                 if is_data:
                     fate = "is read as a pair; remove it if it is a comment"
@@ -94,21 +95,30 @@ def _may_be_a_pair(row: Row, width: int, dialect: Dialect) -> bool:
     )
 
 
-def _is_data(row: Row, known: Counter[str], dialect: Dialect) -> tuple[bool, bool]:
+def _is_data(
+    row: Row, known: Counter[str], numeric: list[bool], dialect: Dialect
+) -> tuple[bool, bool]:
     """Return whether a row with a comment mark is data, and whether that answer is certain.
 
-    `known` counts the cells of all rows, without the first cell of each marked one.
+    It has the table's delimiter and width, so it is data, unless it has a word where the columns are
+    `numeric`. `known` counts the cells of all rows, without the first cell of each marked one.
     """
-    first, second, *rest = row.cells
+    first = row.cells[0]
     if dialect.delimiter == BLANKS:
         raise ValueError(
             f"line {row.line}: {shown([first])} may be a comment or a name: add a space after "
             f"{first[0]}, or use CSV"
         )
-    if first in known or first[1:].strip() in known:
-        return first in known, True
-    has_score = any(map(is_number, rest))
-    return has_score or (not rest and known[second] > 1), False
+    if first in known:
+        return True, True
+    cells = zip(row.cells[1:], numeric[1:], strict=False)
+    return all(is_number(cell) for cell, is_numeric in cells if is_numeric and cell), False
+
+
+def _numeric_columns(rows: Iterable[Row]) -> list[bool]:
+    """Return for each column whether its first cells are numbers, in the rows without a mark."""
+    plain = islice((row.cells for row in rows if not row.is_comment), SAMPLED_ROWS)
+    return [all(map(is_number, cells)) for cells in zip(*plain, strict=False)]
 
 
 def _read_in_bulk(text: bytes, dialect: Dialect, first: Row, layout: Layout) -> Table | None:

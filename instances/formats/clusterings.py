@@ -17,8 +17,8 @@ from instances.columns.cells import id_text, mask_digits, shown, text_of
 from instances.columns.table import Column, Table
 from instances.columns.vocabulary import ORIGIN, name_suggests
 from instances.formats.detection import detect_format
-from instances.formats.folder import part_files
 from instances.formats.groups import rows_of_names
+from instances.formats.parts import part_files
 from instances.formats.read import table_in
 from instances.formats.records import AmbiguousIds, records_in
 from instances.formats.rows import BLANKS, Dialect, rows_in
@@ -37,6 +37,7 @@ _CLUSTER_COLUMN = re.compile(r"(?i)cluster([ _]?id|_\d+)?")
 _OTHER_CLUSTER_COLUMN = re.compile(
     r"^((true|gold|predicted) )?(entity|cluster|group|community|component|class|label|truth)( id)?$"
 )
+_QUALIFIED_CLUSTER_COLUMN = re.compile(r"\b(entity|cluster|community|component)( id| label)?$")
 _HEAD = 1 << 16  # bytes, by which the delimiter is guessed if no name is known
 _WITH_HEADER = ReadOptions(header=True)
 
@@ -117,7 +118,8 @@ def _read_text(text: bytes, names: Sequence[Hashable], is_whole: bool) -> Assign
     if _lists_clusters(rows, known, is_whole):
         return assignment_of_clusters(rows)
     first = rows[0] if rows else [""]
-    has_header = unescape_formula(first[0]) not in known
+    is_member_last = len(first) == 2 and all(row and row[-1] in known for row in rows)
+    has_header = unescape_formula(first[0]) not in known and not is_member_last
     if has_header and not is_whole and len(rows) > 1:  # The first row's record may have gone.
         shapes = {mask_digits(row[-1]) for row in rows[1:] if row}
         has_header = any(map(_names_clusters, first)) or mask_digits(first[-1]) not in shapes
@@ -161,7 +163,7 @@ def table_assignment(
 
     The table has just these two columns, or is a table of records with a column named like "cluster".
     """
-    index = _cluster_column(table)
+    index = _cluster_column(table, known)
     others = [each for k, each in enumerate(table.columns) if k != index]
     if table.header[:2] == ("vertex", "cluster"):  # We wrote it, so the first column has the names.
         others = others[:1]
@@ -175,13 +177,19 @@ def _names_clusters(title: str) -> bool:
     return bool(_CLUSTER_COLUMN.fullmatch(title)) or name_suggests(title, _OTHER_CLUSTER_COLUMN)
 
 
-def _cluster_column(table: Table) -> int:
+def _cluster_column(table: Table, known: Sequence[Hashable]) -> int:
     columns, header = table.columns, table.header
     if named := [k for k, name in enumerate(header) if _CLUSTER_COLUMN.fullmatch(name)]:
         return named[-1]
     named = [k for k, name in enumerate(header) if _names_clusters(name)]
-    if len(columns) == 2:
-        return int(named != [0] or columns[0].is_distinct or not columns[1].is_distinct)
+    named = named or [
+        k for k, name in enumerate(header) if name_suggests(name, _QUALIFIED_CLUSTER_COLUMN)
+    ]
+    if len(columns) == 2:  # The vertices are in the column that repeats none, by default the first.
+        texts = set(map(str, known))
+        first, second = (len(texts.intersection(map(id_text, each.cells()))) for each in columns)
+        is_reversed = columns[1].is_distinct and (not columns[0].is_distinct or first == 0 < second)
+        return 0 if is_reversed else 1
     if len(named) != 1:
         raise ValueError("expected a vertex and its cluster on each row, or a column named cluster")
     return named[0]

@@ -47,7 +47,11 @@ def read_parquet(data: Any, row_groups: range | None = None) -> Table:
         """Load a column in batches, as a few stored bytes can stand for many copies of a text."""
         if height == first.num_rows:
             return pa.chunked_array([first.column(index)])
-        rows = _BATCH_BYTES * first.num_rows // max(first.column(index).nbytes, 8 * first.num_rows)
+        rows = (
+            _BATCH_BYTES
+            * first.num_rows
+            // max(first.column(index).get_total_buffer_size(), 8 * first.num_rows)
+        )
         with _reading("Parquet"):
             own = parquet.ParquetFile(pa.BufferReader(data), metadata=meta)  # for this thread
             batches = own.iter_batches(max(1, min(rows, 1 << 20)), chosen, [schema.names[index]])
@@ -86,7 +90,11 @@ def _limited(batches: Any) -> Iterator[Any]:
     """Yield the batches, and raise an error once their total size passes the limit."""
     size = 0
     for batch in batches:
-        check_size(size := size + batch.nbytes)
+        try:
+            size += batch.nbytes
+        except pa.ArrowTypeError:  # An older pyarrow cannot measure views, which Polars writes.
+            size += batch.get_total_buffer_size()
+        check_size(size)
         yield batch
 
 

@@ -11,7 +11,7 @@ from instances.columns.vocabulary import looks_like_header
 from instances.formats.body import read_body
 from instances.formats.delimiter import dialect_of
 from instances.formats.layout import Layout, layout_of
-from instances.formats.rows import Row, rows_in, top_rows
+from instances.formats.rows import BLANKS, Dialect, Row, rows_in, top_rows
 from instances.formats.tool_tables import blast_names, konect_names
 from instances.messages import told
 
@@ -35,14 +35,18 @@ def read_table(text: bytes, header: bool | None, needs_header: bool = False) -> 
             layout = layout_of(top, True)
     above = rows[layout.start - 1].offset if layout.start else -1
     later = (row for row in rows_in(text, dialect) if row.offset > above)
-    body = (row for row in later if not row.is_comment or _may_start_the_body(row, rows, layout))
+    body = (
+        row
+        for row in later
+        if not row.is_comment or _may_start_the_body(row, rows, layout, dialect)
+    )
     first = next(body, None)
     table = read_body(text, dialect, first, layout)
     comments = sum(row.is_comment and row.offset < first.offset for row in top) if first else 0
     return replace(table, notes=told(comments, "comment", "skipped at the top") + table.notes)
 
 
-def _may_start_the_body(comment: Row, rows: list[Row], layout: Layout) -> bool:
+def _may_start_the_body(comment: Row, rows: list[Row], layout: Layout, dialect: Dialect) -> bool:
     """Return whether a row with a comment mark, above all data rows, may be data too."""
     if comment.width != len(layout.names) + layout.margin:
         return False
@@ -50,6 +54,10 @@ def _may_start_the_body(comment: Row, rows: list[Row], layout: Layout) -> bool:
     has_no_gap = comment.cells[0][1:2].strip() != ""  # as in "#7"
     return (
         has_no_gap
+        or (
+            dialect.delimiter != BLANKS
+            and not looks_like_header([comment.cells[0].lstrip("#% "), *comment.cells[1:]])
+        )
         or bool(layout.start)
         or bool(known & set(comment.cells[:2]))
         or any(map(str.isdigit, "".join(comment.cells[2:]).replace(".", "").split()))

@@ -32,7 +32,7 @@ _TEXT = {
     "mtx": rb"(?i)\s*%%? ?matrixmarket",
     "dimacs": rb"(\s*c[^\n]*\n)*+\s*p\s+\w+\s+\d+\s+\d+\s*\n(\s*[cnv][^\n]*\n)*+\s*[ea][ \t]",
     "gml": rb"(?i)(\s*(#|creator\b|version\b|comment\b)[^\n]*\n)*+\s*graph\s*\[",
-    "pajek": rb"(?i)(\s*(%|\*network)[^\n]*\n)*+\s*\*vertices\s",
+    "pajek": rb"(?i)(\s*([%#]|\*network)[^\n]*\n)*+\s*\*(vertices|edges|arcs|links)\s",
 }
 _BINARY_NOT_READ = {
     "an old Excel workbook (.xls): save it as .xlsx or CSV": rb"\xd0\xcf\x11\xe0",

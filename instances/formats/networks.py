@@ -146,31 +146,38 @@ def read_pajek(text: bytes) -> Network:
     """Parse a Pajek .net file.
 
     NetworkX is not used, as it needs a line for each vertex and reads only one section of edges.
+    As in Infomap, `#` starts a comment, and without a count the vertices are those that it names.
     """
     nodes: dict[Hashable, Attributes] = {}
     edges: list[tuple[Hashable, Hashable, Attributes]] = []
-    section, matrix_row = "", 0
+    section, matrix_row, is_counted = "", 0, False
 
     def vertex(cell: str) -> int:
-        if not (cell.isdecimal() and int(cell) in nodes):
-            raise ValueError(f"a vertex must be from 1 to {len(nodes):,}, not {shown([cell])}")
+        if not (cell.isdecimal() and (int(cell) in nodes or not is_counted)):
+            wanted = f"from 1 to {len(nodes):,}" if is_counted else "a whole number"
+            raise ValueError(f"a vertex must be {wanted}, not {shown([cell])}")
+        nodes.setdefault(int(cell), {})
         return int(cell)
 
     for number, line in enumerate(text.decode().split("\n"), 1):
-        cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+        tokens = re.findall(r'"[^"]*"|\S+', line)
+        # An unquoted label may start with #.
+        start = 2 if section == "*vertices" and tokens and tokens[0].isdecimal() else 0
+        end = next((k for k, each in enumerate(tokens) if k >= start and each[0] == "#"), None)
+        cells = [cell.strip('"') for cell in tokens[:end]]
         try:
             if not cells or line.lstrip().startswith("%"):
                 continue
             if line.lstrip().startswith("*"):
                 section, matrix_row = cells[0].lower(), 0
-                if section == "*vertices":
-                    size = cells[1] if cells[1:] else ""
+                if section == "*vertices" and cells[1:]:
+                    size, is_counted = cells[1], True
                     if nodes or not size.isdecimal() or int(size) > MAX_VERTICES // 10:
                         raise ValueError("expected one line '*Vertices N', for at most 10 million")
                     nodes = {k: {} for k in range(1, int(size) + 1)}
             elif section == "*vertices":
                 nodes[vertex(cells[0])] = {"label": cells[1]} if cells[1:] else {}
-            elif section in ("*edges", "*arcs") and cells[1:]:
+            elif section in ("*edges", "*arcs", "*links") and cells[1:]:
                 weight = cells[2] if cells[2:] and not cells[2][0].isalpha() else 1
                 edges.append((vertex(cells[0]), vertex(cells[1]), {"weight": weight}))
             elif section in ("*edgeslist", "*arcslist"):

@@ -18,7 +18,7 @@ from instances.formats.body import WORTH_PYARROW, read_body
 from instances.formats.layout import Layout
 from instances.formats.rows import BLANKS, Dialect, Row, rows_in
 from instances.listing import Listing
-from instances.options import ProblemOptions, ReadOptions
+from instances.options import ReadOptions
 from solvers.model.graph import MAX_VERTICES
 from solvers.model.names import Sourced
 from solvers.runtime.arrays import Floats, Ints
@@ -241,7 +241,7 @@ def _vertices(table: Table, index: int, n: int) -> Ints:
 
 
 def _scores(table: Table, index: int) -> Floats:
-    return scores_in(table, index, ProblemOptions())
+    return scores_in(table, index, ReadOptions())
 
 
 def check_count(found: int, promised: int, what: str) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from instances.columns.attributes import graph_listing
 from instances.columns.cells import id_text
+from instances.columns.partitions import with_partition
 from instances.columns.roles import table_listing
 from instances.columns.table import Column, Table
 from instances.columns.vertices import numbered as numbered_ends
@@ -23,6 +24,7 @@ from instances.formats.body import table_of
 from instances.formats.delimited import read_table
 from instances.formats.detection import NETWORKS, TABLES, detect_format
 from instances.formats.layout import layout_of
+from instances.formats.phylip import phylip_listing
 from instances.formats.rows import Dialect
 from instances.formats.text import to_utf8
 from instances.formats.tool_tables import (
@@ -115,11 +117,14 @@ def text_listing(text: bytes, options: ReadOptions) -> Listing:
         pairs, names = with_sides(ends) if options.bipartite else ends
         listing = graph_listing(names, pairs, attributes, options)
         return listing._replace(notes=table.notes + listing.notes)
+    if not options.needs_table and (matrix := phylip_listing(text, options)):
+        return matrix
     return pairs_of(read_table(text, options.header, options.needs_header), options)
 
 
 def pairs_of(table: Table, options: ReadOptions) -> Listing:
     """Return the pairs in a file's table, with the checks that only files need."""
+    table, options = with_partition(table, options)
     table = table if options.columns else with_cytoscape_ends(table)
     listing = _with_plain_names(table_listing(table, options))
     if table.has_header and isinstance(listing.names, list) and len(listing.columns) > 1:

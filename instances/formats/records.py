@@ -145,7 +145,7 @@ def _records_of_list(lines: list[str], names: Sequence[Hashable], wanted: str | 
     notes = (f"{shown([title])} is the header of the vertex list",) if has_header else ()
     may_be_a_table = not is_matched and len(lines) > 1 and all(map(_DELIMITER.search, lines))
     warning = "each line of the vertex list is taken as one name, and none of them is in a pair"
-    found = [known.get(line, _typed_like(names, line)) for line in lines]
+    found = [known.get(line, typed_like(names, line)) for line in lines]
     table = Table([Column(title, list(lines))], notes=notes)
     return Records(table, found, (warning,) if may_be_a_table else ())
 
@@ -172,10 +172,12 @@ def records_in(
     if "" in ids:
         raise table.error(ids.index(""), "a record has no id")
 
-    def cells(column: Column) -> list[Any]:
-        return column.cells() if keeps_types else _texts(column)
+    def cells(column: Column, like: Sequence[Hashable]) -> list[Any]:
+        return (
+            column.cells() if keeps_types else [typed_like(like, text) for text in _texts(column)]
+        )
 
-    found = table.columns[index].cells() if keeps_types else [_typed_like(names, t) for t in ids]
+    found = cells(table.columns[index], names)
     if sources := {as_text(name.source) for name in names if isinstance(name, Sourced)}:
         others = [column for k, column in enumerate(table.columns) if k != index]
         if options.source_column is not None:
@@ -183,7 +185,8 @@ def records_in(
         origins = [column for column in others if sources <= set(_texts(column))]
         if not origins or any(_texts(each) != _texts(origins[0]) for each in origins):
             raise ValueError(f"one column must give each record's source: {shown(sorted(sources))}")
-        found = list(map(Sourced, cells(origins[0]), cells(table.columns[index])))
+        fields = zip(names[0], (origins[0], table.columns[index]), strict=True)  # type: ignore[call-overload]
+        found = list(map(Sourced, *(cells(column, [like]) for like, column in fields)))
     note = f"the records' ids are in the column {shown([table.title(index)])}"
     return Records(replace(table, notes=(note,)), *_matched(found, names), index)
 
@@ -220,7 +223,7 @@ def _id_of(name: Hashable) -> str:
     return as_text(name.id if isinstance(name, Sourced) else name)
 
 
-def _typed_like(names: Sequence[Hashable], text: str) -> Hashable:
+def typed_like(names: Sequence[Hashable], text: str) -> Hashable:
     """Return the text as an integer if it is one and the `names` are integers, and else as it is."""
     are_numbers = isinstance(names, list) and len(names) > 0 and isinstance(names[0], int)
     return int(text) if are_numbers and re.fullmatch(r"0|-?[1-9]\d{0,18}", text) else text

@@ -15,9 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from instances.constraints import constrained, listed_groups
-from instances.formats.groups import constraint_groups, names_in_file
-from instances.listing import NO_PAIRS, as_text
+from instances.columns.table import Column
+from instances.constraints import constrained
+from instances.formats.groups import constraint_groups, groups_table, names_in_file, names_in_table
+from instances.listing import NO_PAIRS
 from instances.options import ReadOptions
 from instances.partitioned.naming import NameTypes, texts_of
 from instances.sources import no_sources, source_groups
@@ -39,13 +40,20 @@ class GroupCounts(NamedTuple):
     ruled_out: int  # the pairs within cannot-link groups
 
 
-def for_workers(options: ReadOptions) -> ReadOptions:
-    """Return the options with each kind of groups as a list, or as a path that workers can open."""
+class UnpairedNames(Exception):
+    """Constraints name records that are in no pair. Its one argument lists them."""
 
-    def portable(given: Any, what: str) -> Path | list[list[Hashable]]:
+
+def for_workers(options: ReadOptions) -> ReadOptions:
+    """Return the options with each kind of groups as a table, or as a path that workers can open."""
+
+    def portable(given: Any, what: str) -> Any:
         if options.is_file and isinstance(given, str | PathLike):
             return Path(given).absolute()
-        return listed_groups(given, what)
+        if given is None:
+            return None
+        found = groups_table(given, what)  # Its columns may be lazy, or views of a frame.
+        return replace(found, columns=[Column(each.name, each.cells()) for each in found.columns])
 
     return replace(
         options,
@@ -98,8 +106,8 @@ def _mentioned_ids(options: ReadOptions, salt: int) -> Table:
     for given in options.must_link, options.cannot_link:
         if isinstance(given, Path):
             names += names_in_file(given, options.encoding)
-        elif isinstance(given, list):
-            names += [name for group in given for name in group]
+        elif given is not None:
+            names += names_in_table(groups_table(given, "constraint"))
     return table(id=ids_of(texts_of(names), salt))
 
 
@@ -108,12 +116,9 @@ def _tables(
 ) -> tuple[Table, Table, GroupCounts]:
     known = known.sort_by("first")
     names, ids = name_types.names(known["name"]), values(known, "id")
-    # A name that came back as text must still be found by a group that has it as a number or a date.
-    by_text = {as_text(name): name for name in names}
-    must_link, cannot_link = (
-        [[by_text.get(as_text(name), name) for name in group] for group in groups or ()]
-        for groups in constraint_groups(options, names)
-    )
+    must_link, cannot_link, unpaired = constraint_groups(options, names)
+    if unpaired:
+        raise UnpairedNames(unpaired)
     graph = constrained(simple_graph(names, NO_PAIRS), must_link, cannot_link)
     if options.one_per_source and len(name_types.are_numbers) > 1:  # only to find contradictions
         constrained(graph, None, source_groups(names, None, options))

@@ -6,7 +6,7 @@ of a pair meet in one part, where `instances.build` merges and weighs them.
 """
 
 import math
-from contextlib import suppress
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,9 +15,16 @@ import pyarrow as pa
 
 from instances.adaptive import needs_survey
 from instances.build import NO_POSITIVE_WEIGHT, Loaded, Selection, describe, graph_of
+from instances.columns.cells import shown
+from instances.formats.groups import about_unpaired
 from instances.listing import NO_PAIRS, Listing
 from instances.options import ProblemOptions, ReadOptions
-from instances.partitioned.constraints import GroupCounts, for_workers, partitioned_constraints
+from instances.partitioned.constraints import (
+    GroupCounts,
+    UnpairedNames,
+    for_workers,
+    partitioned_constraints,
+)
 from instances.partitioned.cores import adapted_pairs
 from instances.partitioned.naming import NameTypes, texts_of, warnings_about_names
 from instances.scores import with_default_unlisted
@@ -69,11 +76,21 @@ def partitioned_graph(
     selections: Parts, parts: int, options: ReadOptions, is_folder: bool = False
 ) -> Loaded[PartitionedGraph]:
     """Build the graph, in so many `parts`, from lists of `Selection` that the workers hold."""
-    options, salt = for_workers(options), 0
+    options, salt, unpaired = for_workers(options), 0, list[Hashable]()
     while True:
-        with suppress(Collision):  # Two names had one hash, and another salt will part them.
-            return _built(selections, parts, options, is_folder, salt)
-        salt += 1
+        more = [[Selection(Listing(unpaired, NO_PAIRS), 0, 0, 0)]] if unpaired else []
+        try:
+            whole = selections + Parts.of(selections.client, more)
+            loaded = _built(whole, parts, options, is_folder, salt)
+            return loaded.remarking(warnings=about_unpaired(unpaired))
+        except Collision:  # Two names had one hash, and another salt will part them.
+            salt += 1
+        except UnpairedNames as found:
+            if set(found.args[0]) <= set(unpaired):
+                raise ValueError(
+                    f"a constraint names {shown(unpaired, 1)}, which is no vertex"
+                ) from None
+            unpaired = [*unpaired, *found.args[0]]
 
 
 def _built(

@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from instances.build import Loaded, Selection, select
+from instances.formats.parts import FolderPart
+from instances.gaps import without_gaps
 from instances.listing import NO_PAIRS, Listing
 from instances.objects import object_listing
 from instances.options import ReadOptions
 from instances.partitioned.graph import PartitionedGraph, partitioned_graph
-from instances.partitioned.slices import Slice, input_files, read_slices, split_by_size
+from instances.partitioned.slices import Slice, input_folder, read_slices, split_by_size
 from solvers.distributed.packing import usual_words
 from solvers.distributed.parts import Parts, part_count
 from solvers.model.graph import Graph, constraints_of, weights_of
@@ -33,13 +35,15 @@ def partition_file(
     path: Path, options: ReadOptions, client: "Client", limit: int
 ) -> Loaded[PartitionedGraph]:
     """Have the workers read a file or folder. Neither its pairs nor its names come to this process."""
-    files, most_pairs = input_files(path), part_count(usual_words(limit), 2)
+    folder, most_pairs = input_folder(path), part_count(usual_words(limit), 2)
+    files = folder.parts
     batches = (files[k : k + _FILES_IN_A_TASK] for k in range(0, len(files), _FILES_IN_A_TASK))
     planned = Parts.of(client, batches).map(_split, options=options, most_pairs=most_pairs)
     slices = [each for batch in planned.collect() for each in batch]
     selections = Parts.of(client, _bundles(slices, most_pairs)).map(_read, options=options)
     count = part_count(sum(each.pairs for each in slices), usual_words(limit))
-    return partitioned_graph(selections, count, options, path.is_dir())
+    loaded = partitioned_graph(selections, count, options, path.is_dir())
+    return loaded.remarking(folder.notes, folder.warnings)
 
 
 def partition_frame(frame: Any, options: ReadOptions, client: "Client") -> Loaded[PartitionedGraph]:
@@ -64,8 +68,12 @@ def partition_graph(graph: Graph, client: "Client", limit: int) -> PartitionedGr
     return partitioned_graph(selections, part_count(graph.m, room), options).graph
 
 
-def _split(files: list[Path], options: ReadOptions, most_pairs: int) -> list[Slice]:
-    return [each for file in files for each in split_by_size(file, options, most_pairs)]
+def _split(files: list[FolderPart], options: ReadOptions, most_pairs: int) -> list[Slice]:
+    return [
+        each._replace(partition=partition)
+        for path, partition in files
+        for each in split_by_size(path, options, most_pairs)
+    ]
 
 
 def _bundles(slices: list[Slice], most_pairs: int) -> Iterator[list[Slice]]:
@@ -86,7 +94,11 @@ def _read(slices: list[Slice], options: ReadOptions) -> list[Selection]:
 
 def _read_partition(partition: Any, options: ReadOptions) -> list[Selection]:
     with using_threads(1):
-        return [select(object_listing(partition, options), options)] if len(partition) else []
+        return (
+            [select(without_gaps(object_listing(partition, options), options), options)]
+            if len(partition)
+            else []
+        )
 
 
 def _listings(graph: Graph, room: int) -> Iterator[Listing]:

@@ -19,7 +19,7 @@ from instances.options import ReadOptions
 from instances.partitioned.slices import (
     BYTES_PER_PAIR,
     Slice,
-    input_files,
+    input_folder,
     read_slices,
     split_among,
 )
@@ -29,10 +29,12 @@ from solvers.runtime.arrays import Ints
 
 def read_sharded(path: Path, options: ReadOptions, plan: Plan) -> Loaded[Sharded]:
     """Return the unweighted graph in a file, or in a folder of parts, as shards."""
-    files = [each.resolve() for each in input_files(path)]
+    folder = input_folder(path)
+    files = [part.path.resolve() for part in folder.parts]
     machines = plan.machines(sum(file.stat().st_size for file in files) // BYTES_PER_PAIR)
     count = machines.count
-    slices = list(map(Slice, files)) if path.is_dir() else split_among(files[0], options, count)
+    slices = [Slice(part.path.resolve(), partition=part.partition) for part in folder.parts]
+    slices = slices if path.is_dir() else split_among(files[0], options, count)
     parts = machines.load(read_slices, machines.deal(_dealt(slices, count)), options)
     by_machine = machines.gather(machines.load(_names_and_outlines, parts))
 
@@ -59,7 +61,8 @@ def read_sharded(path: Path, options: ReadOptions, plan: Plan) -> Loaded[Sharded
             f"finer. The limit of {plan.limit:,} holds from then on"
         )
     graph = Sharded.from_parts(machines, listing.names, edges, plan.similarity)
-    return describe(graph, graph.m, whole._replace(listing=listing), options, warnings)
+    loaded = describe(graph, graph.m, whole._replace(listing=listing), options, warnings)
+    return loaded.remarking(folder.notes, folder.warnings)
 
 
 def _dealt(items: Sequence[object], count: int) -> list[Sequence[object]]:

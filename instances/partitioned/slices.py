@@ -9,6 +9,7 @@ import re
 import zlib
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from io import BufferedIOBase
 from itertools import count, groupby
 from pathlib import Path
@@ -20,15 +21,17 @@ from instances.build import Selection, select
 from instances.formats.columnar import read_parquet, row_group_heights
 from instances.formats.delimiter import dialect_of
 from instances.formats.detection import PACE_HEADER, detect_format
-from instances.formats.folder import part_files
 from instances.formats.numbered import read_pace
+from instances.formats.parts import Folder, FolderPart
+from instances.formats.phylip import starts_with_a_count
 from instances.formats.read import check_options, file_listing, pairs_of, text_listing
 from instances.formats.rows import top_rows
 from instances.formats.text import is_wide_text, to_utf8
 from instances.formats.unpack import Content, is_compressed
+from instances.gaps import without_gaps
 from instances.listing import Listing
 from instances.messages import errors_naming
-from instances.options import ReadOptions
+from instances.options import Partition, ReadOptions
 
 BYTES_PER_PAIR = 12  # a guess, for files whose pairs are not counted in advance
 _COMPRESSED_BYTES_PER_PAIR, _MOST_BYTES_PER_PAIR = 5, 128
@@ -48,14 +51,13 @@ class Slice(NamedTuple):
     skipped: int = 0  # the lines or rows between the head and the span
     head_bytes: int = 0
     promised: int | None = None  # the edges of the whole file, by its PACE header
+    partition: Partition = ()
 
 
-def input_files(path: Path) -> list[Path]:
-    """Return the file, or a folder's parts that are not empty, by paths that workers can open."""
-    files = [each for each in part_files(path) if each.stat().st_size] if path.is_dir() else [path]
-    if not files:
-        raise ValueError(f"{path}: every part is empty")
-    return [each.absolute() for each in files]
+def input_folder(path: Path) -> Folder:
+    """Return a folder's parts, or a file as the only part, by paths that workers can open."""
+    folder = Folder.of(path) if path.is_dir() else Folder([FolderPart(path)], [])
+    return folder._replace(parts=[p._replace(path=p.path.absolute()) for p in folder.parts])
 
 
 def split_by_size(path: Path, options: ReadOptions, most_pairs: int) -> list[Slice]:
@@ -86,10 +88,11 @@ def split_among(path: Path, options: ReadOptions, readers: int) -> list[Slice]:
 def read_slices(slices: Sequence[Slice], options: ReadOptions) -> list[Selection]:
     """Return the pairs that count in each slice. An error names its line in the whole file."""
     selections = []
-    for path, of_file in groupby(slices, lambda each: each.path):
-        for listing in _listings(path, list(of_file), options):
+    for (path, partition), of_file in groupby(slices, lambda each: (each.path, each.partition)):
+        for listing in _listings(path, list(of_file), replace(options, partition=partition)):
             with errors_naming(path):  # A part without pairs needs no scores.
-                selections.append(select(listing, options if len(listing.pairs) else ReadOptions()))
+                own = options if len(listing.pairs) else ReadOptions()
+                selections.append(select(without_gaps(listing, options), own))
     return selections
 
 
@@ -131,7 +134,9 @@ def _format_by_lines(path: Path, head: bytes, options: ReadOptions) -> str | Non
         return kind
     text = to_utf8(head, options.encoding)
     rows = top_rows(text, dialect_of(text))
-    return None if any(row.width >= len(rows) for row in rows) else kind
+    return (
+        None if starts_with_a_count(text) or any(row.width >= len(rows) for row in rows) else kind
+    )
 
 
 def _whole_lines(file: BufferedIOBase, size: int) -> bytes:

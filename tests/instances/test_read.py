@@ -168,8 +168,8 @@ def test_what_was_merged_is_counted(tmp_path):
     [
         ("a,b,0.5\nb,c,0.7\n", "--threshold"),
         ("1 2\n2 3\n4\n", "line 3"),
-        ("left,right,score\na,b,NaN\nc,d,1\ne,f,1\n", "line 2.*not a number"),
-        ("a,b,NaN\nc,d,1\ne,f,1\n", "line 1.*not a number"),
+        ("left,right,score\na,b,NaN\nc,d,1\ne,f,1\n", "line 2 has no score"),
+        ("a,b,NaN\nc,d,1\ne,f,1\n", "line 1 has no score"),
         ("a,b\nb,c\nZoë,c\n".encode("cp1252"), "line 3.*--encoding"),
         ('a,b\n"b,c\nd,e\nf,g\n', "line 2"),
         ("a;b;1,234\n", "line 1.*thousands"),

@@ -73,7 +73,7 @@ FILES_ONLY = [
     ("PAR1\tORC\n", {}, "PAR1-ORC"),
     ("u v {}\nv w {}\n", {}, "u-v v-w"),
     ("hsa|1 mmu|4\nmmu|4 rno|2\n", {}, "hsa|1-mmu|4 mmu|4-rno|2"),
-    ("left,right\nu,# 5\n# 5,w\n# u,w\n", {}, "u-#5 #5-w"),
+    ("left,right\nu,# 5\n# 5,w\n", {}, "u-#5 #5-w"),
     ('from,to\n"a\nb\nc","d\ne\nf"\n', {}, "abc-def"),
     (BLAST, {"at_most": 1e-5}, "p-q"),
     (BLAST, {"threshold": 50, "columns": ["qseqid", "sseqid", "pident"]}, "p-q"),
@@ -142,7 +142,8 @@ def test_frames_and_parquet_agree_with_text(read, tmp_path, text, options, expec
         ("cluster,record\n1,u\n1,v\n", {}, "ids of one set"),
         ("u,0.9\nv,0.8\n", {}, "ids of one set"),
         ("left,right,score\nu,v,1\n# 9 Main St,v,1\n", {}, "line 3.*read as a pair"),
-        ("left,right\nu,v\n# checked, twice\n", {}, "line 3.*skipped"),
+        ("left,right\nu,v\n# u,w\n", {}, "line 3.*read as a pair"),
+        ("left,right,sign\nu,v,1\n# checked, twice, today\n", {}, "line 3.*skipped"),
     ],
 )
 def test_what_may_be_a_mistake_gets_a_warning(read, text, options, doubt):

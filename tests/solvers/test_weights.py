@@ -154,7 +154,11 @@ def test_every_kind_of_input_gives_the_same_problem():
         (1, {"weights": "odds"}, "choose one of"),
         (-1, {"objective": "modularity"}, "no negative"),
         (1, {"weights": "signed", "resolution": 2}, "needs the objective"),
-        (1, {"weights": "signed", "must_link": [("a", "z")]}, "'z', which is no vertex"),
+        (
+            1,
+            {"weights": "signed", "must_link": [("a", "z")], "vertices": list("abc")},
+            "'z', which is no vertex",
+        ),
         (1, {"weights": "signed", "cannot_link": ("a", "b")}, "two or more"),
         (
             1,
