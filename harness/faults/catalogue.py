@@ -131,8 +131,8 @@ FAULTS = {
         ),
         Fault(
             "no lone vertex may join a root",
-            "paper.mwu.family:QueueFinder.__init__",
-            "params.similarity",
+            "paper.mwu.family:QueueFinder._drain",
+            "self._params.similarity",
             "1.0",
         ),
         Fault(

@@ -93,7 +93,7 @@ def _may_hold_ids(table: Table, index: int, is_first: bool) -> bool:
 
 
 def _is_bookkeeping(table: Table, index: int) -> bool:
-    """Return whether a column is a row counter, a date, a rule's number, a remark, a measure or a rank."""
+    """Return whether a column is a row counter, date, rule number, remark, measure or rank."""
     column = table.columns[index]
     if column.kind is Kind.DATE or name_suggests(column.name, words.DATE, words.RULE, words.REMARK):
         return True

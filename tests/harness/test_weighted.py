@@ -69,7 +69,7 @@ def test_cplib_and_folders(tmp_path):
         ("--weights probability --method mpc", "choose auto or exact"),
         ("--threshold 0.5 --must-link g.csv --method mwu", "choose auto or exact"),
         ("--weights probability --unlisted 1", "at most 0"),
-        ("--weights probability --must-link g.csv", "g.csv: line 2: 'z' is no vertex"),
+        ("--weights probability --must-link g.csv --vertices v.txt", "'z', which is no vertex"),
         ("--weights probability --cannot-link g.csv -o g.csv", "is the input"),
         ("--format cplib", "number of vertices"),
     ],
@@ -77,6 +77,7 @@ def test_cplib_and_folders(tmp_path):
 def test_refusals_take_one_line(cli, options, cause):
     Path("p.csv").write_text(PAIRS)
     Path("g.csv").write_text("a,b\nc,z\n")
+    Path("v.txt").write_text("a\nb\nc\n")
     status, _, errors = cli(f"solve p.csv {options}")
     assert (status, len(errors.splitlines())) == (2, 1)
     assert cause in errors

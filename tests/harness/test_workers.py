@@ -84,13 +84,13 @@ def test_parts_appear_whole_or_not_at_all(solve, monkeypatch):
         (f"parts {SCORED} -o out --certificate out/p.json", "out/p.json"),
         ("parts --objective cpm", "needs the whole graph in one process"),
         ("parts", "pass --weights"),
-        (f"parts {SCORED} --must-link mine/notes.txt", "line 1: 'nobody' is no vertex"),
+        (f"parts {SCORED} --must-link mine/notes.txt", "line 1: a group needs two"),
         (f"missing.csv {SCORED}", "missing.csv"),
     ],
 )
 def test_errors_name_their_cause(solve, line, cause):
     Path("mine").mkdir()
-    Path("mine/notes.txt").write_text("r0_0,nobody\n")
+    Path("mine/notes.txt").write_text("nobody\n")
     status, _, errors = solve(line)
     assert (status, cause in errors, files_in(".")) == (2, True, ["mine", "parts"]), errors
 

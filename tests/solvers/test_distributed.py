@@ -155,7 +155,7 @@ def test_forged_parts_are_rejected(threaded):
     ("options", "cause"),
     [
         ({"objective": "modularity"}, "needs the whole graph in one process"),
-        ({"threshold": 0.5, "must_link": [("r0_0", "x")]}, "'x', which is no vertex"),
+        ({"threshold": 0.5, "must_link": [("r0_0",)]}, "two or more vertices"),
         (
             {"threshold": 0.5, "must_link": [("r0_0", "r1_0")], "cannot_link": [("r1_0", "r0_0")]},
             "r0_0",
