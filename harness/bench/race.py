@@ -26,7 +26,7 @@ from solvers.model.graph import positive_part
 
 _LEAST_EDGES, _TURNS, _LONGEST_LIMIT = 100_000, 3, 3.0
 _PLAIN = {"geometric": 1, "geometric 3D": 1, "power-law": 1, "LFR": 2}  # with millions of edges
-_MOST_GIGABYTES = 0.175  # half of what 396ffac needs
+_MOST_GIGABYTES = 0.175
 
 
 class Rival(NamedTuple):
