@@ -18,8 +18,7 @@ columns = {"left": ["p", "q", "r"], "right": ["q", "r", "s"], "score": [0.9, 0.1
 table = pa.table(columns)
 
 csv.write_csv(table, "matches.csv")
-Path("records.csv").write_text("id,town\np,Hull\nq,Hull\nr,Ely\ns,Ely\n")
-commands = re.findall(r"(?m)^    (clusterlp solve .*|python -m harness .*)", readme)
+commands = re.findall(r"(?m)^    (clusterlp solve .*|python -m harness [^#\n]*)", readme)
 assert len(commands) >= 2
 for command in commands:
     program, *arguments = command.split()

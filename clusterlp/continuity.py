@@ -35,6 +35,9 @@ class Changes(NamedTuple):
         )
 
 
+KINDS_OF_CHANGE = "kept", "grown", "merged", "split", "new"
+
+
 class EarlierClustering(NamedTuple):
     """An earlier clustering, matched with today's vertices."""
 
@@ -77,22 +80,25 @@ class EarlierClustering(NamedTuple):
         clusters = range(int(labels.max(initial=-1)) + 1)
         return [id_of[label] if label in id_of else next(unused) for label in clusters]
 
-    def changes(self, labels: Ints) -> Changes:
-        """Count the changes from this clustering to today's."""
+    def kinds(self, labels: Ints) -> Ints:
+        """Return how each of today's clusters has changed, as a position in `KINDS_OF_CHANGE`."""
         old, new, _ = self._overlaps(labels)
-        clusters, is_added = int(labels.max(initial=-1)) + 1, self.labels < 0
+        clusters = int(labels.max(initial=-1)) + 1
         parents = np.bincount(new, minlength=clusters)
         has_sibling = np.bincount(new, np.bincount(old)[old] > 1, clusters) > 0
-        has_grown = np.bincount(labels[is_added], minlength=clusters) > 0
-        is_whole = (parents == 1) & ~has_sibling
-        kinds = (
-            is_whole & ~has_grown,
-            is_whole & has_grown,
-            parents > 1,
-            (parents == 1) & has_sibling,
-            parents == 0,
-        )
-        return Changes._make([*(int(each.sum()) for each in (*kinds, is_added)), self.gone])
+        has_grown = np.bincount(labels[self.labels < 0], minlength=clusters) > 0
+        cases = {
+            "new": parents == 0,
+            "merged": parents > 1,
+            "split": has_sibling,
+            "grown": has_grown,
+        }
+        return np.select(list(cases.values()), list(map(KINDS_OF_CHANGE.index, cases)), 0)
+
+    def changes(self, labels: Ints) -> Changes:
+        """Count the changes from this clustering to today's."""
+        counts = np.bincount(self.kinds(labels), minlength=len(KINDS_OF_CHANGE)).tolist()
+        return Changes._make([*counts, int(np.count_nonzero(self.labels < 0)), self.gone])
 
     def _overlaps(self, labels: Ints) -> Overlaps:
         return Overlaps.of(self.labels[self.labels >= 0], labels[self.labels >= 0])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from clusterlp.continuity import Changes, EarlierClustering
@@ -76,25 +77,32 @@ def solve(source: Any, reading: ReadOptions, solving: SolveOptions, monitor: Mon
             else EarlierClustering.of(solving.previous, graph.names)
         )
         warnings = epsilon_warnings(solving.method, solving.epsilon)
-        monitor.on_loaded(
-            loaded.remarking(warnings=[*warnings, *(earlier.warnings if earlier else ())])
-        )
+        loaded = loaded.remarking(warnings=[*warnings, *(earlier.warnings if earlier else ())])
+        monitor.on_loaded(loaded)
         if isinstance(graph, Graph):  # It may have weights or constraints that no option shows.
             check_method(solving.method, not is_plain(graph))
-        result = _clustered(graph, earlier, solving, monitor)
+        later: list[str] = []
+        result = _clustered(graph, earlier, solving, monitor, later)
 
-    ids, notes = None, loaded.notes
+    loaded, notes = loaded.remarking(warnings=later), loaded.notes
     if earlier:
-        changes, ids = earlier.changes(result.labels), earlier.ids_for(result.labels)
-        monitor.on_changes(changes)
+        monitor.on_changes(changes := earlier.changes(result.labels))
         notes = *notes, str(changes)
     result = replace(result, notes=notes)
-    return explained(result, loaded, reading, ids) if isinstance(graph, Graph) else result
+    if not isinstance(graph, Graph):
+        return result
+    title = source.name if isinstance(source, Path) and source.name != "-" else None
+    return explained(result, loaded, reading, earlier, title)
 
 
 def _clustered(
-    graph: Any, earlier: EarlierClustering | None, solving: SolveOptions, monitor: Monitor
+    graph: Any,
+    earlier: EarlierClustering | None,
+    solving: SolveOptions,
+    monitor: Monitor,
+    warnings: list[str],
 ) -> Clustering:
+    """Run the method, and add its warnings to the list."""
     method, time_limit, certify = solving.method, solving.time_limit, solving.certify
     if solving.is_distributed:
         from clusterlp.distributed.plan import plan_tasks
@@ -102,10 +110,15 @@ def _clustered(
 
         plan = plan_tasks(graph, solving)  # This also warms up the workers.
         monitor.on_planned(plan.remarks)
+        warnings += plan.remarks
         return monitor.supervise(partial(run_plan, plan), [], time_limit)
 
+    def warn(message: str) -> None:
+        warnings.append(message)
+        monitor.warn(message)
+
     def run(deadline: Deadline) -> Clustering:
-        context = solving.context().until(deadline)._replace(warn=monitor.warn)
+        context = solving.context().until(deadline)._replace(warn=warn)
         if earlier is None:
             return run_method(graph, method, context, certify)
         fresh = run_method(graph, method, context.until(deadline.share(FRESH_TIME)), certify)

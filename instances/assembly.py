@@ -50,6 +50,8 @@ def _with_constraints(
     if options.decisions is not None:
         decisions = read_decisions(names, options)
         together, apart = together + decisions.same, apart + decisions.different
-        loaded = loaded.remarking(decisions.notes, decisions.warnings)
+        loaded = loaded._replace(answers=decisions.rows).remarking(
+            decisions.notes, decisions.warnings
+        )
     graph = constrained(graph, together or None, apart or None)
     return loaded._replace(graph=limited(graph, options.max_size))

@@ -20,6 +20,7 @@ from instances.columns.cells import shown
 from instances.columns.vocabulary import DISTANCE, name_suggests
 from instances.columns.warnings import about_edges, about_names
 from instances.constraints import with_constraints
+from instances.decisions import DecisionRow
 from instances.formats.records import Records
 from instances.listing import NO_PAIRS, Listing, merged_listing
 from instances.messages import told
@@ -52,6 +53,7 @@ class Loaded(NamedTuple, Generic[Source]):
     columns: tuple[str, ...] = ()  # the titles of a table's two ends, and perhaps of its score
     scored: Listing | None = None  # the pairs before any threshold, if they have scores
     records: Records | None = None  # the table of `--vertices`
+    answers: Sequence[DecisionRow] = ()  # the rows of `--decisions`
 
     def remarking(
         self, notes: Iterable[str] = (), warnings: Iterable[str] = ()

@@ -1,7 +1,9 @@
 """Read reviewers' answers: rows of two records and a yes or a no, from a file or a Python object.
 
 The table may have further columns, as the questions of `tune` and Splink's labels do. A blank answer
-is skipped. An answer may name a record that has gone since it was given.
+is skipped. An answer may name a record that has gone since it was given. In the file that a page
+downloads, the column `basis` tells the pairs that were asked from those that an answer on two whole
+groups implies.
 """
 
 import re
@@ -36,6 +38,15 @@ _ANSWER = re.compile(rf"{words.VERDICT.pattern}|\b(answer|clerical|distinct|diff
 _NO_ANSWER = re.compile(r"(?i)|\?|skip(ped)?|unsure|nan|n/?a|null")
 
 
+class DecisionRow(NamedTuple):
+    """An answer as it was given, with its records as text."""
+
+    left: str
+    right: str
+    is_same: bool
+    is_implied: bool
+
+
 class Decisions(NamedTuple):
     """The answers as pairs of vertices' names, with what the user should know of them."""
 
@@ -43,9 +54,12 @@ class Decisions(NamedTuple):
     different: list[list[Hashable]]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    rows: Sequence[DecisionRow] = ()
 
 
-def read_decisions(names: Sequence[Hashable], options: ReadOptions) -> Decisions:
+def read_decisions(
+    names: Sequence[Hashable], options: ReadOptions, only_asked: bool = False
+) -> Decisions:
     """Return the answers of the option `decisions`. Contradictions raise an error."""
     given = options.decisions
     path = Path(given) if isinstance(given, str | PathLike) else None
@@ -55,7 +69,9 @@ def read_decisions(names: Sequence[Hashable], options: ReadOptions) -> Decisions
             return Decisions([], [], ("the decisions hold no answer",), ())
         answer = _answer_column(table)
         answers = [_answer(table, answer, row, cell) for row, cell in _cells(table, answer)]
+        implied = _implied_rows(table)
         rows = [row for row, each in enumerate(answers) if each is not None]
+        rows = [row for row in rows if not (only_asked and row in implied)]
         pairs, everyone = _numbered(table, _ends(table, answer), rows, names)
         are_same = np.array([answers[row] for row in rows], bool)
         if len(pairs) and pairs.min() >= len(names):
@@ -63,9 +79,21 @@ def read_decisions(names: Sequence[Hashable], options: ReadOptions) -> Decisions
         same, different = _among_the_present(pairs, are_same, everyone, len(names))
     gone = everyone[len(names) :]
     note = f"{counted(len(rows), 'answer')}: {are_same.sum():,} yes and {(~are_same).sum():,} no"
-    notes = note, *told(len(answers) - len(rows), "blank answer", "skipped")
+    notes = note, *told(answers.count(None), "blank answer", "skipped")
     fate = f"in the answers, but not in the input: {shown(gone, 3)}"
-    return Decisions(same, different, notes, told(len(gone), "record", fate))
+    given_rows = [
+        DecisionRow(
+            as_text(everyone[left]), as_text(everyone[right]), bool(answers[row]), row in implied
+        )
+        for row, (left, right) in zip(rows, pairs.tolist(), strict=True)
+    ]
+    return Decisions(same, different, notes, told(len(gone), "record", fate), given_rows)
+
+
+def _implied_rows(table: Table) -> set[int]:
+    if "basis" not in table.header:
+        return set()
+    return {row for row, text in _cells(table, table.header.index("basis")) if text == "group"}
 
 
 def _file_table(path: Path, options: ReadOptions) -> Table:
@@ -170,6 +198,8 @@ def _numbered(
     origins, pairs = source_columns(table, ends), np.empty((len(rows), 2), np.int64)
     for end, side in enumerate(("left", "right")):
         cells = table.columns[ends[end]].cells()
+        if "basis" in table.header:  # A page wrote it, and escaped every formula.
+            cells = [unescape_formula(cell) if isinstance(cell, str) else cell for cell in cells]
         sources = table.columns[origins[end]].cells() if origins else [side] * len(cells)
         for place, row in enumerate(rows):
             cell = cells[row]

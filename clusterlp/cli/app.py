@@ -89,6 +89,10 @@ def solve(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the adjacency matrix: .png, .svg or .pdf.")
     ] = None,
+    report: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write an .html page to look at and review the result."),
+    ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
     **options: Any,
 ) -> None:
@@ -102,7 +106,9 @@ def solve(
     reading, solving = parse_options(options, is_file=True)
     if solving.threads:  # pyarrow sizes its own pool by this, once it is imported.
         os.environ["OMP_NUM_THREADS"] = str(solving.threads)
-    outputs = Outputs(output, annotate, review, certificate, plot, as_json, solving.is_distributed)
+    outputs = Outputs(
+        output, annotate, review, certificate, plot, report, as_json, solving.is_distributed
+    )
     solve_file(file, reading, solving, outputs)
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from clusterlp.cli.console import note, warn
-from clusterlp.report.plot import PLOT_SUFFIXES, plot_matrix
+from clusterlp.report.evidence import evidence_of
+from clusterlp.report.plot import PLOT_SUFFIXES, plot_result
 from clusterlp.report.summary import Report
 from instances.build import Loaded
 from instances.certificates import save_certificate
@@ -24,7 +25,7 @@ from instances.write.clusterings import (
 from instances.write.files import STANDARD_OUTPUT, inner_suffix
 from instances.write.folders import check_replaceable, part_paths, takes_parts, write_part
 from instances.write.tables import check_fits, check_table_suffix
-from solvers.model.results import explanation_of, partition_of
+from solvers.model.results import partition_of
 from solvers.runtime.choices import check_choice
 
 
@@ -37,12 +38,13 @@ class Outputs:
     review: Path | None = None
     certificate: Path | None = None
     plot: Path | None = None
+    page: Path | None = None  # --report
     as_json: bool = False
     may_have_parts: bool = False  # whether the run is on Dask, where the clustering may be a folder
 
     @property
     def _paths(self) -> list[Path]:
-        named = self.clustering, self.records, self.review, self.certificate, self.plot
+        named = self.clustering, self.records, self.review, self.certificate, self.plot, self.page
         return [path for path in named if path]
 
     @property
@@ -56,7 +58,7 @@ class Outputs:
     @property
     def need_whole_graph(self) -> bool:
         """Whether an output needs all the pairs in this process."""
-        return bool(self.plot or self._has_edits or self.records or self.review)
+        return bool(self.plot or self._has_edits or self.records or self.review or self.page)
 
     @property
     def _has_parts(self) -> bool:
@@ -69,6 +71,8 @@ class Outputs:
         """
         if self.plot:
             check_choice("plot format", self.plot.suffix.lower(), PLOT_SUFFIXES)
+        if self.page:
+            check_choice("report format", self.page.suffix.lower(), (".html", ".htm"))
         if self.records and not reading.vertices:
             raise ValueError("--annotate adds a column to the table of --vertices: name that too")
         if self.clustering:
@@ -113,9 +117,11 @@ class Outputs:
         if self.records and loaded.records:
             write_records(self.records, loaded.records, partition_of(result))
         if self.plot:
-            warn(plot_matrix(self.plot, loaded.graph, result))
+            warn(plot_result(self.plot, result.cost, evidence_of(result)))
         if self.review:
-            write_pairs(self.review, explanation_of(result).overruled())
+            write_pairs(self.review, evidence_of(result).overruled())
+        if self.page:
+            result.save_report(self.page)
         if not self._prints_clusters_as_json:
             text = json.dumps(report.record()) if self.as_json else self._summary(report)
             (note if STANDARD_OUTPUT in self._paths else print)(text)

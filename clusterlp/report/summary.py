@@ -1,7 +1,7 @@
 """The summary that `solve` gives of its result: as JSON for programs, and as lines for people."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,13 +11,13 @@ from clusterlp.continuity import Changes
 from clusterlp.options import SolveOptions
 from instances.build import Loaded
 from instances.messages import counted, printable
-from instances.options import ReadOptions
+from instances.options import ProblemOptions, ReadOptions
 from instances.write.clusterings import FORMAT_VERSION
 from solvers.model.graph import Graph, constraints_of, weights_of
 from solvers.model.partition import ClusterCounts, LocalPartition
 from solvers.model.results import Clustering, Usage, partition_of, quality_in, usage_of
 from solvers.model.scaling import PairWeights
-from solvers.model.terms import OBJECTIVES, Weights
+from solvers.model.terms import NO_CONSTRAINTS, OBJECTIVES, Weights
 
 if TYPE_CHECKING:
     from clusterlp.distributed.result import DistributedPartition
@@ -57,9 +57,7 @@ class Report:
         """The number of must-link groups, and of cannot-link groups."""
         if self.on_workers:
             return self.on_workers.graph.groups[:2]
-        if isinstance(self.loaded.graph, Graph) and (groups := constraints_of(self.loaded.graph)):
-            return groups.together.height, groups.apart.height
-        return 0, 0
+        return group_counts(self.loaded.graph) if isinstance(self.loaded.graph, Graph) else (0, 0)
 
     def record(self) -> dict[str, object]:
         """Return the summary that `--json` prints, and that a JSON clustering starts with."""
@@ -99,7 +97,9 @@ class Report:
         yield from objective_lines(result)
         yield cost_and_bounds(result)
         yield self._cost_line()
-        yield from self._input_lines()
+        yield from problem_lines(
+            result, self.loaded.columns, self.reading, weights, self._group_counts
+        )
         yield from _method_lines(result)
         yield from self._chain_lines()
         if self.changes:
@@ -154,35 +154,42 @@ class Report:
             f"{counted(cost - cut, 'missing edge')} inside them"
         )
 
-    def _input_lines(self) -> Iterator[str]:
-        """Yield lines on which problem was solved: its columns, weights and constraints."""
-        weights, is_cut = self._weights, self.reading.is_thresholded
-        if self.loaded.columns:
-            first, second, *score = (printable(column, 40) for column in self.loaded.columns)
-            line = f"the {'pairs' if weights else 'edges'} join the columns {first} and {second}"
-            rule = (
-                self.reading.edge_condition
-                if is_cut
-                else "the score"
-                if weights
-                else "yes or positive"
-            )
-            yield f"{line}, where the column {score[0]} is {rule}" if score else line
-        if is_cut:
-            yield "all this treats the scores as yes or no; --weights uses how sure each one is"
-        if weights and weights.kind not in OBJECTIVES:
-            zero = "" if weights.threshold is None else f"a score of {weights.threshold} weighs 0, "
-            kind = f"{weights.kind} weights{', fitted to this list' * weights.is_fitted}"
-            yield f"{kind}: {zero}an unlisted pair weighs {amount(weights.unlisted)}"
-        together, apart = self._group_counts
-        if together or apart:
-            yield (
-                f"it honours {counted(together, 'must-link group')} and "
-                f"{counted(apart, 'cannot-link group')}"
-            )
-        if size := self.reading.max_size:
-            bound = "; the bound also holds without this limit" * bool(self.result.gap)
-            yield f"no cluster holds more than {counted(size, 'vertex', 'vertices')}{bound}"
+
+def group_counts(graph: Graph) -> tuple[int, int]:
+    """Return the number of must-link groups, and of cannot-link groups."""
+    together, apart = constraints_of(graph) or NO_CONSTRAINTS
+    return together.height, apart.height
+
+
+def problem_lines(
+    result: Clustering,
+    columns: Sequence[str],
+    options: ProblemOptions,
+    weights: Weights | None,
+    groups: tuple[int, int],
+) -> Iterator[str]:
+    """Yield lines on which problem was solved: its columns, weights and constraints."""
+    is_cut = options.is_thresholded
+    if columns:
+        first, second, *score = (printable(column, 40) for column in columns)
+        line = f"the {'pairs' if weights else 'edges'} join the columns {first} and {second}"
+        rule = options.edge_condition if is_cut else "the score" if weights else "yes or positive"
+        yield f"{line}, where the column {score[0]} is {rule}" if score else line
+    if is_cut:
+        yield "all this treats the scores as yes or no; --weights uses how sure each one is"
+    if weights and weights.kind not in OBJECTIVES:
+        zero = "" if weights.threshold is None else f"a score of {weights.threshold} weighs 0, "
+        kind = f"{weights.kind} weights{', fitted to this list' * weights.is_fitted}"
+        yield f"{kind}: {zero}an unlisted pair weighs {amount(weights.unlisted)}"
+    together, apart = groups
+    if together or apart:
+        yield (
+            f"it honours {counted(together, 'must-link group')} and "
+            f"{counted(apart, 'cannot-link group')}"
+        )
+    if size := options.max_size:
+        bound = "; the bound also holds without this limit" * bool(result.gap)
+        yield f"no cluster holds more than {counted(size, 'vertex', 'vertices')}{bound}"
 
 
 def amount(value: float) -> str:

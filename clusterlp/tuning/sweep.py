@@ -69,7 +69,10 @@ class Sweeper:
 
     def _read_answers(self, reading: ReadOptions) -> None:
         index = {name: vertex for vertex, name in enumerate(self.loaded.graph.names)}
-        same, different, notes, warnings = read_decisions(self.loaded.graph.names, reading)
+        # An answer on two whole groups counts once.
+        same, different, notes, warnings, _ = read_decisions(
+            self.loaded.graph.names, reading, only_asked=True
+        )
         pairs = np.array([[index[name] for name in pair] for pair in same + different], np.int64)
         self._answers = Answers(pairs.reshape(-1, 2), np.arange(len(pairs)) < len(same))
         self.loaded = self.loaded.remarking(notes, warnings)

@@ -19,6 +19,7 @@ SUITES = {
     "auto": "the default solver beside Leiden, Pivot and KaPoCE; needs --data",
     "scale": "the default solver on 10 million edges, on hubs, and from a cold start",
     "speed": "auto and mwu beside igraph on up to 10 million edges; limits, threads; needs --data",
+    "page": "the review queue's gain in F1, and the size and speed of --report; needs --data",
     "race": "auto with the time and threads of each peer, on large graphs; needs --data",
     "start": "the first run, which compiles kernels, later runs, and calls on small graphs",
     "records": "deduplication, beside components and average link; needs --data",

@@ -5,29 +5,26 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.stats import mannwhitneyu
 
-from clusterlp import Clustering, Graph, cluster, compare, tune
+from clusterlp import Clustering, Graph, cluster, tune
 from clusterlp.tuning.result import TOLERANCE
-from harness.bench.data import BenchmarkInstance, listed_instances, plain_or_gzipped
 from harness.bench.findings import Findings, Row, Target, column_max
 from harness.bench.linkage import average_link
 from harness.bench.peers import kernighan_lin, run_clusterlp
 from harness.bench.proofs import gap_target, proof_row
+from harness.bench.record_sets import RecordSet, held_out_sets, record_sets
 from instances.objects import as_graph
 from instances.options import ReadOptions
 from solvers.model.graph import component_labels
-from solvers.runtime.arrays import Ints
 from solvers.runtime.seeds import seeded
 
 _BASELINES = "components", "average link, listed", "average link, all"
 _DEFAULT_GOALS = {"historical": 0.845, "fake_1000": 0.93, "geo": 0.975, "geo, sources apart": 0.985}
 _HIGHER_THRESHOLDS = np.arange(50, 100, 5) / 100
-_HELD_OUT = "held-out"  # a folder in the data folder
 _PROOF_LIMIT, _QUESTIONS, _NEW_RECORDS = 60, 200, 0.01
 _SETUP = f"""\
 Seed 0, no time limit. A column of probabilities is read as `--weights probability`, and any other
@@ -48,45 +45,9 @@ that of `--method exact` under the default weights, for up to {_PROOF_LIMIT} s, 
 certificate."""
 
 
-class _RecordSet(NamedTuple):
-    """Scored pairs with their truth. The records' ids are their rows in the truth."""
-
-    name: str
-    pairs: Any  # a frame of left, right and score
-    truth: Any  # a frame with the columns entity and perhaps source
-    kind: str
-    threshold: float
-
-    @classmethod
-    def read(cls, reference: BenchmarkInstance) -> "_RecordSet":
-        truth = pd.read_csv(plain_or_gzipped(reference.path.parent / f"{reference.name}.truth.csv"))
-        rows, ids = pd.read_csv(reference.path), pd.Index(truth.pop("unique_id"))
-        left, right = (ids.get_indexer(rows.iloc[:, k]) for k in (0, 1))
-        pairs = pd.DataFrame({"left": left, "right": right, "score": rows.iloc[:, 2]})
-        kind = "probability" if "probability" in rows.columns[2] else "similarity"
-        return cls(reference.name, pairs, truth, kind, float(reference.values["threshold"]))
-
-    def options(self, adaptive: bool) -> dict[str, Any]:
-        has_sources = "source" in self.truth
-        return {
-            "weights": self.kind,
-            "threshold": self.threshold,
-            "vertices": self.truth[["source"]] if has_sources else range(len(self.truth)),
-            "adaptive": adaptive,
-            "one_per_source": adaptive and has_sources,
-        }
-
-    def clustered(self, adaptive: bool, **changed: Any) -> Clustering:
-        return cluster(self.pairs, threads=1, **self.options(adaptive) | changed)
-
-    def f1(self, labels: Ints) -> float:
-        return compare(dict(enumerate(labels.tolist())), self.truth["entity"]).pair_f1
-
-
 def measure(data: Path | None, plot: Path) -> Findings:
     """Cluster each set of scored pairs, and score the result and the baselines against its truth."""
-    sets = _sets_in(data)
-    held_out = _sets_in(data / _HELD_OUT) if data and (data / _HELD_OUT).is_dir() else []
+    sets, held_out = record_sets(data), held_out_sets(data)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*default weights will split")
         rows, others = (list(map(_f1_row, each)) for each in (sets, held_out))
@@ -126,21 +87,17 @@ def measure(data: Path | None, plot: Path) -> Findings:
     )
 
 
-def _sets_in(data: Path | None) -> list[_RecordSet]:
-    return list(map(_RecordSet.read, listed_instances(data, "records", "{}.pairs.csv")))
-
-
 def _mean_of(rows: list[Row], column: str) -> float:
     return float(mean(row[column] for row in rows if row[column] is not None))
 
 
-def _default_graph(records: _RecordSet, one_per_source: bool = False) -> Graph:
+def _default_graph(records: RecordSet, one_per_source: bool = False) -> Graph:
     options = records.options(adaptive=False)
     options["one_per_source"] = one_per_source
     return as_graph(records.pairs, ReadOptions(**options, is_file=False))
 
 
-def _defaults(records: _RecordSet) -> Iterator[Row]:
+def _defaults(records: RecordSet) -> Iterator[Row]:
     """Yield a row for the default weights, and one with the sources apart if there are any."""
     for apart in [False, True][: 1 + ("source" in records.truth)]:
         name, graph = records.name + ", sources apart" * apart, _default_graph(records, apart)
@@ -162,13 +119,13 @@ def _default_targets(rows: list[Row]) -> Iterator[Target]:
             yield Target("default weights: longest run, s", column_max(rows, "seconds"), "≤", 1.5)
 
 
-def _timed(records: _RecordSet, adaptive: bool) -> float:
+def _timed(records: RecordSet, adaptive: bool) -> float:
     started = time.perf_counter()
     records.clustered(adaptive, one_per_source=False)
     return time.perf_counter() - started
 
 
-def _f1_row(records: _RecordSet) -> Row:
+def _f1_row(records: RecordSet) -> Row:
     n, threshold, graph = len(records.truth), records.threshold, _default_graph(records)
     ends, scores = records.pairs[["left", "right"]].to_numpy(), records.pairs["score"].to_numpy()
     multicut = kernighan_lin(graph).labels[np.argsort(np.array(graph.names))]
@@ -197,7 +154,7 @@ def _f1_row(records: _RecordSet) -> Row:
     }
 
 
-def _review_row(records: _RecordSet) -> Row:
+def _review_row(records: RecordSet) -> Row:
     options, entities = records.options(adaptive=True), records.truth["entity"].to_numpy()
     questions = tune(records.pairs, ask=_QUESTIONS, **options).questions
     questions["match"] = entities[questions["left"]] == entities[questions["right"]]
@@ -242,7 +199,7 @@ def _auc(doubts: Any, is_wrong: Any) -> float | None:
     )
 
 
-def _second_day(records: _RecordSet) -> Iterator[Row]:
+def _second_day(records: RecordSet) -> Iterator[Row]:
     rng, pairs = seeded(0, "second day"), records.pairs
     is_new = rng.random(len(records.truth)) < _NEW_RECORDS
     earlier = pairs[~(is_new[pairs["left"]] | is_new[pairs["right"]])]

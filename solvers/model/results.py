@@ -11,6 +11,8 @@ from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -82,6 +84,10 @@ class Explanation(Protocol):
 
     def overruled(self) -> dict[str, list[Any]]: ...
 
+    def save_page(self, result: "Clustering", path: Path) -> None: ...
+
+    def as_html(self, result: "Clustering") -> str: ...
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Clustering:
@@ -145,6 +151,10 @@ class Clustering:
     def review(self) -> Any:
         """Return a pandas frame of the pairs that the clustering overrules, the costliest first."""
         return as_frame(explanation_of(self).overruled())
+
+    def save_report(self, path: str | PathLike[str]) -> None:
+        """Write one HTML page in which to look at the result and review it. It holds the records."""
+        explanation_of(self).save_page(self, Path(path))
 
     def to_dask(self) -> Any:
         """Return a Dask frame with the columns `vertex` and `cluster`, or `source`, `id` and `cluster`.
@@ -220,6 +230,11 @@ class Clustering:
         if number(bound) == self.cost and bound != self._cost.value:
             return math.nextafter(self.cost, 0)
         return number(bound)
+
+    def _repr_html_(self) -> str | None:
+        """Return the summary that a notebook shows. It never reads a graph that was only sampled."""
+        is_at_hand = self._explanation and self._cost.is_known
+        return explanation_of(self).as_html(self) if is_at_hand else None
 
     def __repr__(self) -> str:
         shown = f"clusters={self._partition.cluster_count}"
@@ -339,7 +354,9 @@ def exact_values(result: Clustering) -> tuple[Fraction, Bounds | None]:
 def explanation_of(result: Clustering) -> Explanation:
     """Return the evidence on a result, or raise an error if its graph was never in this process."""
     if not result._explanation:
-        raise ValueError("a review needs a result of cluster or check that had the whole graph")
+        raise ValueError(
+            "a review or a report needs a result of cluster or check that had the whole graph"
+        )
     return result._explanation
 
 
