@@ -15,6 +15,7 @@ import numpy as np
 from instances.assembly import assembled
 from instances.build import Loaded
 from instances.columns.attributes import by_attribute, graph_listing
+from instances.columns.cells import are_whole
 from instances.columns.frames import as_table, is_a
 from instances.columns.matrix import lists_pairs, matrix_listing, require_distinct
 from instances.columns.roles import table_listing
@@ -161,7 +162,7 @@ def _with_whole_ids(array: Any) -> list[Any]:
     """Return an array's rows, with ids as integers again where a column of scores made them floats."""
     if array.shape[1] != 3 or array.dtype.kind != "f":
         return list(array.tolist())
-    whole = [k for k in range(3) if (array[:, k] % 1 == 0).all()]
+    whole = [k for k in range(3) if are_whole(array[:, k])]
     ids = whole[:2] if len(whole) > 1 else []
     columns = [
         list(map(int, cells)) if k in ids else cells for k, cells in enumerate(array.T.tolist())

@@ -74,6 +74,11 @@ def mask_digits(text: str) -> str:
     return re.sub(r"\d+", "0", text)
 
 
+def are_whole(values: np.ndarray) -> bool:
+    """Return whether all the values are whole numbers, which an infinite one is not."""
+    return bool(np.isfinite(values).all() and (values % 1 == 0).all())
+
+
 def widened(values: np.ndarray) -> Floats:
     """Convert an array to float64. A float32 that stands for a short decimal becomes that decimal.
 

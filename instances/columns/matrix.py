@@ -11,7 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from instances.columns.cells import NO_VALUE, mask_digits, shown, text_of, widened, yes_or_no
+from instances.columns.cells import (
+    NO_VALUE,
+    are_whole,
+    mask_digits,
+    shown,
+    text_of,
+    widened,
+    yes_or_no,
+)
 from instances.columns.table import Column, Kind, Table
 from instances.columns.vocabulary import looks_like_header
 from instances.listing import Listing
@@ -111,9 +119,10 @@ def _shows_a_matrix(entries: Floats, header: Sequence[str] | None) -> bool:
     if header is None:
         return is_level and n > 3
     is_pairs_header = looks_like_header(header[:2]) and len({mask_digits(h) for h in header}) > 1
-    if (entries[:, :2] % 1 > 0).any(axis=0).all():
+    has_fractions = (np.floor(entries[:, :2]) < entries[:, :2]).any(axis=0)
+    if has_fractions.all():
         return is_level or (n > 2 and not is_pairs_header)
-    return is_level and not is_pairs_header and (n > 3 or bool((entries[:, :2] % 1 > 0).any()))
+    return is_level and not is_pairs_header and (n > 3 or bool(has_fractions.any()))
 
 
 def lists_pairs(array: Any) -> bool:
@@ -121,7 +130,7 @@ def lists_pairs(array: Any) -> bool:
     if array.dtype.kind not in "biuf":
         return True
     ids = array[:, :2]
-    are_ids = (ids % 1 == 0).all() and (ids >= 0).all() and not np.isin(ids, (0, 1)).all()
+    are_ids = are_whole(ids) and (ids >= 0).all() and not np.isin(ids, (0, 1)).all()
     is_adjacency = (array == array.T).all() or not np.diag(array).any()
     is_adjacency &= len(array) > 2 or array[0, 0] == array[1, 1]
     return bool(are_ids and (ids[:, 0] != ids[:, 1]).all() and not is_adjacency)

@@ -101,3 +101,11 @@ def test_the_estimator_takes_the_metrics_that_it_lists(metric):
         points[2, 1] = np.nan
     labels = CorrelationClustering(metric=metric, threshold=0.1).fit_predict(points)
     assert labels.tolist() == [0, 1, 0, 1, 2]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_infinite_entries_are_read_without_a_word_from_numpy():
+    distances = np.array([[0, 1, np.inf], [1, 0, 2], [np.inf, 2, 0]])
+    assert groups(distances, at_most=1) == [[0, 1], [2]]
+    rows = np.array([[0, 1, np.inf], [1, 2, 0.1], [2, 3, 0.9], [3, 0, -np.inf]])
+    assert groups(rows, threshold=0.5) == [[0, 1], [2, 3]]
