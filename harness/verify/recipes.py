@@ -40,6 +40,7 @@ COURSES: dict[str, list[Settings]] = {
         {"n": 300},
         {"n": 800},
         {"n": 3160, "k": 2, "distance": 1},
+        {"n": 1225, "k": 2, "distance": 1},
     ],
     # Each is just large enough for the solvers to use threads.
     "large": [

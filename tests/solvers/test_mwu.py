@@ -100,7 +100,8 @@ def test_a_fine_epsilon_finds_small_cliques_in_a_dense_background():
     assert solve_lp(graph, "mwu", 0.02).objective <= 1.01 * cost_of(graph, labels)
 
 
-def test_a_line_graph_whose_stars_all_meet():
+@pytest.mark.parametrize(("stars", "epsilon"), [(70, 0.1), (50, 0.02)])
+def test_a_line_graph_whose_stars_all_meet(stars, epsilon):
     """Taking the stars one after another saves a third of the edges."""
-    graph = family("johnson", 70 * 69 // 2, k=2, distance=1)
-    assert solve_lp(graph, "mwu").objective <= 2 / 3 * graph.m
+    graph = family("johnson", stars * (stars - 1) // 2, k=2, distance=1)
+    assert solve_lp(graph, "mwu", epsilon).objective <= 2 / 3 * graph.m

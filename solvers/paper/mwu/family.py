@@ -144,7 +144,9 @@ class QueueFinder:
         """Choose until no set of the band waits, and remember and return all that it chose."""
         self._choose(0.0, band)
         family, band.novelty = chosen_sets(band.pool)
-        band.pool = aged(band.pool, self._params.queue_memory)
+        # Old sets that use up the budget leave the rest of the family without refreshes.
+        memory = self._params.queue_memory if band.budget > 0 else self._params.crowded_memory
+        band.pool = aged(band.pool, memory)
         if band.effort.roots:
             self._roots.remember(family.sets)
         return family

@@ -44,15 +44,13 @@ class Parameters:
     least_roots: int = 16  # ... raised until a round expects this many
     local_root_rate: float = 0.65  # ... or this / (the size of its last set)^1.5, if that is more
     refresh_chance: float = 0.33  # that a cluster which lost too much is searched for again
-    searching: tuple[float, float] = (
-        0.35,
-        0.6,
-    )  # Between these shares of the rounds, searches fade.
+    searching: tuple[float, float] = (0.35, 0.6)  # Searches fade between these shares of rounds.
     unsettled: tuple[float, float] = (0.2, 0.5)  # Between these novelties, they come back in full.
     refresh_work: int = 4  # list entries that a round may refresh, for each link of the graph
     least_work: int = 400_000  # list entries that a round may always spend
     small_links: int = 50_000  # A graph with no more links searches in full in every round.
     queue_memory: int = 16  # rounds for which a small used cluster is offered again ...
+    crowded_memory: int = 6  # ... or one from a round whose refreshes spent their budget ...
     memory: int = 8  # ... and any in `mpc`
     slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
     roundings: int = 8  # clusterings drawn from the LP solution, of which the best is kept
