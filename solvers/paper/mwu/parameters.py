@@ -49,9 +49,9 @@ class Parameters:
     refresh_work: int = 4  # list entries that a round may refresh, for each link of the graph
     least_work: int = 400_000  # list entries that a round may always spend
     small_links: int = 50_000  # A graph with no more links searches in full in every round.
-    queue_memory: int = 16  # rounds for which a small used cluster is offered again ...
-    crowded_memory: int = 6  # ... or one from a round whose refreshes spent their budget ...
-    memory: int = 8  # ... and any in `mpc`
+    queue_memory: int = 16  # rounds for which a small used cluster is offered again
+    crowded_memory: int = 6  # the same, if the round that used it spent its budget for refreshes
+    memory: int = 8  # rounds for which `mpc` offers a used cluster again
     slacks: tuple[float, ...] = (0.0, 0.05, 0.1, 0.2, 0.4)  # values tried for the paper's 2 gamma
     roundings: int = 8  # clusterings drawn from the LP solution, of which the best is kept
 
