@@ -243,6 +243,12 @@ FAULTS = {
             "",
         ),
         Fault(
+            "the searches never fade",
+            "paper.mwu.family:QueueFinder.__call__",
+            "self._rounds += 1",
+            "pass",
+        ),
+        Fault(
             "the mixture is swapped on large graphs",
             "paper.rounding.mixture:draw_by_coins",
             "coins.batches(1)",

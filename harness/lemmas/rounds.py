@@ -11,16 +11,20 @@ import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import islice, pairwise
+from unittest.mock import patch
 
 import numpy as np
 
+from clusterlp import Graph
 from clusterlp.checking.costs import Array
 from harness.lemmas.cases import Case, Lemma, Preclustered
 from harness.lemmas.gathered import GatheredLoop
 from harness.lemmas.structure import tightness
+from instances.generate.families import generate
 from solvers.paper.mpc.shards import Plan, Sharded
 from solvers.paper.mwu.family import QueueFinder
 from solvers.paper.mwu.parameters import Parameters
+from solvers.paper.mwu.roots import RootSampler
 from solvers.paper.mwu.sets import Family
 from solvers.paper.mwu.weights import FamilyFinder, Round, weight_rounds
 from solvers.runtime.arrays import Floats, Ints, Rows
@@ -166,6 +170,16 @@ def _few_refreshes(case: Case) -> Iterator[float]:
     return (1.0 - most for run in by_queue(case) for most in run.observed[1:])
 
 
+def _searches_fade(case: Case) -> Iterator[float]:
+    """Count the rounds that draw roots. Needless searches cost time, but show in no result."""
+    blocks = generate("blocks", 1500, case.seed, size=60, inside=0.8, outside=0.02)
+    lp = Preclustered(Graph.from_edges(*blocks), case.params, case.rng).lp
+    with patch.object(RootSampler, "drawn", autospec=True, side_effect=RootSampler.drawn) as draw:
+        rounds = list(weight_rounds(lp.cross, QueueFinder(lp, case.params, case.rng), case.params))
+    share = draw.call_count / len(rounds)
+    yield min(share - 0.5, 0.7 - share)
+
+
 def _most_rounds(params: Parameters, for_each_pass: int) -> float:
     """Return the bound on the communication rounds for a family: its passes, and one to spare."""
     return for_each_pass * (5.5 + 3 * math.log2(max(1, 0.1 / params.epsilon))) + 1
@@ -206,6 +220,7 @@ _UPDATE = "weight R p_v is multiplied by exp(−step × margin)"
 LEMMAS = [
     *_finder_lemmas("Queue", by_queue),
     Lemma("Queue: a root's cluster is refreshed at most once in a round", _few_refreshes),
+    Lemma("Queue: on large clear clusters, 50% to 70% of the rounds draw roots", _searches_fade),
     Lemma(f"Each {_UPDATE}", partial(_update_rule, by_queue)),
     Lemma("p_v stays between 1/4 and 2 times d_cross(v)/d_cross(V)", _range_of_shares),
     Lemma(
