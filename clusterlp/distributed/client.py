@@ -38,6 +38,8 @@ def dask_client(
     try:
         import dask
         from distributed import Client, LocalCluster
+
+        from solvers.distributed.memory import release_memory_when_paused
     except ImportError:
         raise ImportError(
             "this needs Dask: install clusterlp's 'mpc' extra, as in pip install '.[mpc]'"
@@ -64,6 +66,7 @@ def dask_client(
             client.wait_for_workers(1, _WORKER_SECONDS)
         except TimeoutError:
             raise OSError(f"the Dask scheduler at {scheduler} has no worker") from None
+        release_memory_when_paused(client)
         yield client
 
 

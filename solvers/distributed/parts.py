@@ -120,8 +120,11 @@ def persisted(*wanted: Parts, are_joined: bool = True) -> list[Parts]:
     """
     from dask import annotate
 
+    from solvers.distributed.memory import release_memory_when_paused
+
     if wanted[0].client.status != "running":
         raise OSError("the result is on the workers, and their client has been closed")
+    release_memory_when_paused(wanted[0].client)
     if are_joined:
         wanted = tuple(p.map(_same) if list in map(type, p.keys) else p for p in wanted)
     every = sum(wanted[1:], wanted[0])

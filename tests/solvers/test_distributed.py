@@ -1,6 +1,8 @@
 import json
 import os
+import platform
 import signal
+import time
 from fractions import Fraction
 
 import dask.dataframe as dd
@@ -9,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from dask.sizeof import sizeof
+from distributed import get_worker
 
 from clusterlp import Certificate, Graph, check, cluster
 from clusterlp.distributed import run
@@ -189,3 +192,21 @@ def test_workers_do_not_change_the_answer_even_by_dying(threaded, monkeypatch):
         assert victim not in client.run(os.getpid).values()
     with pytest.raises(OSError, match="client has been closed"):
         result.to_dask()
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="it fragments glibc's heap")
+def test_a_worker_that_is_paused_over_freed_memory_resumes():
+    limit = 10**9
+
+    def fragment_the_heap():
+        blocks, worker = [], get_worker()
+        while worker.status.name != "paused":
+            if worker.monitor.get_process_memory() < 0.85 * limit:
+                blocks += [bytes([k]) * 50_000 for k in range(100)]
+            else:
+                time.sleep(0.01)
+        return blocks[::100]  # These keep the heap from shrinking.
+
+    with dask_client(1, None, limit) as client:
+        kept = client.submit(fragment_the_heap)
+        assert client.submit(len, kept).result(timeout=60) > 0
