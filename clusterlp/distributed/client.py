@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from solvers.distributed.memory import release_memory_when_paused
 from solvers.runtime.cores import usable_cores
 
 if TYPE_CHECKING:
@@ -38,8 +39,6 @@ def dask_client(
     try:
         import dask
         from distributed import Client, LocalCluster
-
-        from solvers.distributed.memory import release_memory_when_paused
     except ImportError:
         raise ImportError(
             "this needs Dask: install clusterlp's 'mpc' extra, as in pip install '.[mpc]'"

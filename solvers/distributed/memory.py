@@ -7,34 +7,46 @@ glibc's keep freed memory until they are used again, which a paused worker never
 import ctypes
 import sys
 from functools import partial
+from typing import TYPE_CHECKING
 from weakref import WeakSet
 
-import pyarrow as pa
-from distributed import Client, Status, Worker, WorkerPlugin
-from tornado.ioloop import PeriodicCallback
+if TYPE_CHECKING:
+    from distributed import Client, Worker
 
-_INTERVAL_MS = 100
-_equipped = WeakSet[Client]()
+_PLUGIN, _INTERVAL_MS = "clusterlp-memory-release", 100
+_equipped: WeakSet["Client"] = WeakSet()
 
 
-def release_memory_when_paused(client: Client) -> None:
+def release_memory_when_paused(client: "Client") -> None:
     """Have the client's workers, also later ones, return freed memory while they are paused."""
-    if client not in _equipped:
-        client.register_plugin(_MemoryRelease())
-        _equipped.add(client)
+    if client in _equipped:
+        return
+    from distributed import WorkerPlugin
+
+    class MemoryRelease(WorkerPlugin):
+        """A plugin that starts the watch on each worker."""
+
+        name, idempotent = _PLUGIN, True
+
+        def setup(self, worker: "Worker") -> None:
+            _watch(worker)
+
+    client.register_plugin(MemoryRelease())
+    _equipped.add(client)
 
 
-class _MemoryRelease(WorkerPlugin):
-    name, idempotent = "clusterlp-memory-release", True
+def _watch(worker: "Worker") -> None:
+    from tornado.ioloop import PeriodicCallback
 
-    def setup(self, worker: Worker) -> None:
-        callback = PeriodicCallback(partial(_release_if_paused, worker), _INTERVAL_MS)
-        worker.periodic_callbacks[self.name] = callback  # The worker stops these when it closes.
-        callback.start()
+    callback = PeriodicCallback(partial(_release_if_paused, worker), _INTERVAL_MS)
+    worker.periodic_callbacks[_PLUGIN] = callback  # The worker stops these when it closes.
+    callback.start()
 
 
-def _release_if_paused(worker: Worker) -> None:
-    if worker.status == Status.paused:
+def _release_if_paused(worker: "Worker") -> None:
+    if worker.status.name == "paused":
+        import pyarrow as pa
+
         pa.default_memory_pool().release_unused()
         if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
             libc.malloc_trim(0)

@@ -18,6 +18,8 @@ from uuid import uuid4
 import numpy as np
 import pyarrow as pa
 
+from solvers.distributed.memory import release_memory_when_paused
+
 if TYPE_CHECKING:
     from distributed import Client
 
@@ -119,8 +121,6 @@ def persisted(*wanted: Parts, are_joined: bool = True) -> list[Parts]:
     read the part.
     """
     from dask import annotate
-
-    from solvers.distributed.memory import release_memory_when_paused
 
     if wanted[0].client.status != "running":
         raise OSError("the result is on the workers, and their client has been closed")
